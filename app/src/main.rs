@@ -3,9 +3,12 @@
 //! The framework's standalone takes its devices from flags alone, remembers nothing and delays its input
 //! by 150 ms, so it is not used.
 
+#![cfg_attr(not(test), windows_subsystem = "windows")]
+
 mod backend;
 mod deck;
 mod fitting;
+mod launch;
 mod memory;
 mod options;
 mod panel;
@@ -34,6 +37,7 @@ use signal_hook::consts::TERM_SIGNALS;
 
 use self::deck::Deck;
 use self::fitting::Fitter;
+use self::launch::Launch;
 use self::memory::Memory;
 use self::options::Options;
 use self::panel::Panel;
@@ -46,6 +50,7 @@ fn main() -> ExitCode {
     if let Some(outcome) = backend::run_if_keeper() {
         return outcome;
     }
+    let launch = Launch::find();
     let options = Options::parse();
     if options.list_devices {
         for device in backend::devices() {
@@ -55,16 +60,14 @@ fn main() -> ExitCode {
         }
         return ExitCode::SUCCESS;
     }
-    play(&options).map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(error) = play(&options, launch) {
+        launch.complain(error);
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
-fn play(options: &Options) -> Result<(), Box<dyn Error>> {
+fn play(options: &Options, launch: Launch) -> Result<(), Box<dyn Error>> {
     let player = Player::new(Config::of_user());
     let instance = player.controls();
     let memory =
@@ -100,7 +103,7 @@ fn play(options: &Options) -> Result<(), Box<dyn Error>> {
         let result = first_report
             .recv()
             .map_err(Into::into)
-            .and_then(|report| attend(instance, board, panel, options, report));
+            .and_then(|report| attend(instance, board, panel, options, launch, report));
         if result.is_err() {
             board.is_closing.store(true, Relaxed);
         }
@@ -123,6 +126,7 @@ fn attend(
     board: &Board,
     panel: Panel,
     options: &Options,
+    launch: Launch,
     report: Report,
 ) -> Result<(), Box<dyn Error>> {
     if let Some(problem) = report.file_problem {
@@ -139,10 +143,21 @@ fn attend(
                 board.is_closing.store(true, Relaxed);
                 return Ok(result?);
             }
-            Err(cause) => eprintln!("warning: no window can be opened ({cause}); playing without one"),
+            // With neither a window nor a terminal, nobody could stop the sound.
+            Err(cause) if launch == Launch::Desktop => return Err(no_window(&*cause).into()),
+            Err(cause) => eprintln!("warning: {}; playing without one", no_window(&*cause)),
         }
     }
     report.device_problem.map_or(Ok(()), |problem| Err(problem.into()))
+}
+
+fn no_window(cause: &dyn Error) -> String {
+    if cfg!(windows) {
+        // The cause is the system's last error, which where OpenGL is missing is "Success".
+        "no window can be opened, since it needs OpenGL 3.2: install your graphics card's driver".into()
+    } else {
+        format!("no window can be opened ({cause})")
+    }
 }
 
 fn apply_flags(instance: &Controls, options: &Options) -> Result<(), Box<dyn Error>> {

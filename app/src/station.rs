@@ -116,6 +116,9 @@ impl Station {
         self.deck.unload();
         self.stream = None;
         self.save();
+        if let Some(problem) = &self.report.save_problem {
+            eprintln!("warning: the settings were not saved: {problem}");
+        }
     }
 
     /// Does whatever is due, and tells how things stand.
@@ -212,7 +215,10 @@ impl Station {
         let memory = Memory::of(&self.instance, lock(&self.board.wish).remembered.clone());
         if !memory.is_same_as(&self.saved) {
             self.report.save_problem = memory.save(&self.instance).err().map(|error| error.to_string());
-            self.saved = memory;
+            // After a failure they still differ, so the next round tries again.
+            if self.report.save_problem.is_none() {
+                self.saved = memory;
+            }
         }
     }
 }

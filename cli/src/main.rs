@@ -1,5 +1,6 @@
 //! The `earbeam` command.
 
+mod choose_file;
 mod design;
 mod options;
 mod plot;
@@ -37,6 +38,8 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    #[command(hide = true)]
+    ChooseFile(choose_file::ChooseFile),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -46,6 +49,7 @@ fn run(command: Command) -> Result<()> {
         Command::Report(command) => command.run(),
         Command::Design(command) => command.run(),
         Command::Completions { shell } => completions(shell),
+        Command::ChooseFile(dialog) => dialog.run(),
     }
 }
 

@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use crate::text;
+use crate::{output, text};
 
 /// Rises only when the meaning of an existing key changes.
 const VERSION: i64 = 1;
@@ -82,7 +82,7 @@ impl Config {
         let contents = Value::try_from(contents).map_err(|cause| unwritable(io::Error::other(cause)))?;
         table.insert("version".into(), VERSION.into());
         table.insert(section.into(), contents);
-        Ok(text::write(&self.path, &table.to_string())?)
+        Ok(output::refresh(&self.path, table.to_string().as_bytes())?)
     }
 
     fn section<T: DeserializeOwned + Default>(&self, table: &Table, name: &str) -> Result<T, ConfigError> {
@@ -108,11 +108,18 @@ impl Config {
         }
     }
 
-    fn lock(&self) -> io::Result<File> {
+    /// Opens an empty file in the same folder, for processes to take turns by.
+    #[doc(hidden)]
+    pub fn open_lock(&self, name: &str) -> io::Result<File> {
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder)?;
         }
-        let file = File::create(self.path.with_extension("lock"))?;
+        // Windows may refuse to truncate a file that is locked.
+        File::options().write(true).create(true).truncate(false).open(self.beside(name))
+    }
+
+    fn lock(&self) -> io::Result<File> {
+        let file = self.open_lock("config.lock")?;
         // Some network drives have no locks. The rename still keeps the file whole there.
         file.lock().ok();
         Ok(file)

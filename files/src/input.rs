@@ -30,7 +30,3 @@ pub(crate) fn refuse_special(path: &Path) -> Result<()> {
 pub(crate) fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(invalid("the file is damaged")))
 }
-
-/// The flag that keeps Windows from opening a console for a program that is started.
-#[cfg(windows)]
-pub(crate) const CREATE_NO_WINDOW: u32 = 0x0800_0000;

@@ -21,6 +21,8 @@ mod number;
 pub mod output;
 mod preset;
 #[doc(hidden)]
+pub mod program;
+#[doc(hidden)]
 pub mod scene;
 pub mod sofa;
 pub mod text;

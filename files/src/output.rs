@@ -4,10 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use tempfile::NamedTempFile;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::{Error, Result, input};
+
+/// Windows replaces no file that a program has open. A virus scanner or a search index lets go of one within this
+/// time; a player or a DAW does not.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 /// The temporary files being written; `None` once they have been abandoned.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
@@ -24,12 +28,57 @@ pub fn abandon_all() {
     }
 }
 
-/// Writes a file, which appears only when it is whole.
+/// Writes a file, which appears only when it is whole. If the old file cannot be replaced, the new one is kept under
+/// a name that the error gives.
 pub fn write(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     let path = path.as_ref();
-    let mut draft = Draft::create(path)?;
-    let written = draft.file().write_all(bytes);
-    written.and_then(|()| draft.commit()).map_err(|error| Error::io(path, &error))
+    Draft::holding(path, bytes)?.commit().map_err(|error| Error::io(path, &error))
+}
+
+/// Like [`write`], for a file that can be made again: a failure leaves nothing behind.
+#[doc(hidden)]
+pub fn refresh(path: &Path, bytes: &[u8]) -> Result<()> {
+    let draft = Draft::holding(path, bytes)?;
+    draft.commit_by(replace).map_err(|error| Error::io(path, &error))
+}
+
+/// Gives a finished file its name. If the old file cannot be replaced, the new one gets a name beside it.
+#[doc(hidden)]
+pub fn deliver(finished: &Path, destination: &Path) -> io::Result<()> {
+    let Err(cause) = replace(finished, destination) else { return Ok(()) };
+    let spare = unused_name(destination, Path::exists);
+    fs::rename(finished, &spare)?;
+    let spare = spare.file_name().unwrap_or_default().display();
+    Err(io::Error::other(format!("{cause}, so the new file is beside it as {spare}")))
+}
+
+/// The first of `mix-2.wav`, `mix-3.wav` and so on that is not taken.
+#[doc(hidden)]
+pub fn unused_name(first: &Path, is_taken: impl Fn(&Path) -> bool) -> PathBuf {
+    let numbered = |number: u64| {
+        let mut name = first.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}"));
+        first.with_file_name(name).with_added_extension(first.extension().unwrap_or_default())
+    };
+    (2..).map(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+fn replace(new: &Path, old: &Path) -> io::Result<()> {
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let is_held = |cause: &io::Error| {
+        let is_denied = cause.kind() == io::ErrorKind::PermissionDenied;
+        cfg!(windows) && (is_denied || cause.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
+    };
+    let began = Instant::now();
+    loop {
+        match fs::rename(new, old) {
+            Err(cause) if is_held(&cause) && began.elapsed() < PATIENCE => thread::sleep(PATIENCE / 25),
+            Err(cause) if is_held(&cause) => {
+                return Err(io::Error::other("another program has it open, or it is protected"));
+            }
+            outcome => return outcome,
+        }
+    }
 }
 
 /// Refuses a path that could not be written, before the work that it is for.
@@ -70,16 +119,18 @@ fn same_file(one: &Path, other: &Path) -> io::Result<bool> {
 
 /// A temporary file beside its destination. Dropping it removes it.
 pub(crate) struct Draft {
-    temporary: NamedTempFile,
+    file: File,
     listing: Listing,
     destination: PathBuf,
 }
 
-/// A temporary file's entry in `UNFINISHED`.
+/// A temporary file's name, which is in `UNFINISHED` until this is dropped.
 struct Listing(PathBuf);
 
 impl Drop for Listing {
     fn drop(&mut self) {
+        // After a commit there is nothing of this name.
+        let _ = fs::remove_file(&self.0);
         if let Some(paths) = unfinished().as_mut() {
             paths.retain(|path| *path != self.0);
         }
@@ -105,28 +156,41 @@ impl Draft {
 
         let mut unfinished = unfinished();
         let paths = unfinished.as_mut().ok_or_else(|| Error::new(path, "interrupted"))?;
+        // `tempfile` only finds the name: its own renaming fails on Windows for a path of over 260 characters.
         let temporary = tempfile::Builder::new()
+            .disable_cleanup(true)
             .prefix("earbeam-")
             .suffix(".part")
             .make_in(folder, |name| File::create_new(name))
             .map_err(|error| Error::io(path, &error))?;
+        let listing = Listing(temporary.path().to_owned());
+        paths.push(listing.0.clone());
+        let file = temporary.into_file();
         if let Some(permissions) = existing {
             // Some file systems have no permissions to keep.
-            let _ = temporary.as_file().set_permissions(permissions);
+            let _ = file.set_permissions(permissions);
         }
-        paths.push(temporary.path().to_owned());
-        Ok(Self { listing: Listing(temporary.path().to_owned()), temporary, destination })
+        Ok(Self { file, listing, destination })
+    }
+
+    fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut draft = Self::create(path)?;
+        draft.file.write_all(bytes).map_err(|error| Error::io(path, &error))?;
+        Ok(draft)
     }
 
     pub(crate) fn file(&mut self) -> &mut File {
-        self.temporary.as_file_mut()
+        &mut self.file
     }
 
-    /// Gives the file its name, once the disk has all of it.
+    /// Gives the file its name, once the disk has all of it. See [`deliver`].
     pub(crate) fn commit(self) -> io::Result<()> {
-        self.temporary.as_file().sync_all()?;
-        self.temporary.persist(&self.destination).map_err(|failure| failure.error)?;
-        drop(self.listing);
-        Ok(())
+        self.commit_by(deliver)
+    }
+
+    fn commit_by(self, rename: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+        self.file.sync_all()?;
+        drop(self.file);
+        rename(&self.listing.0, &self.destination)
     }
 }

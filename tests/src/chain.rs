@@ -2,17 +2,17 @@
 
 use std::net::UdpSocket;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use rosc::OscPacket;
 
+use crate::RATE;
 use crate::ears::TONES_HZ;
 use crate::host::Plugin;
 use crate::osc::free_port;
 use crate::signal::{Audio, tones};
-use crate::{RATE, built};
 
 const BLOCK: usize = 128;
 
@@ -23,7 +23,7 @@ pub fn play(film: &Path, seconds: usize) -> Audio {
     let (port, relay) = (free_port(), UdpSocket::bind("127.0.0.1:0").unwrap());
     let mut plugin = Plugin::listening(port, &[("Input", "Binaural"), ("Head", "KEMAR")]);
     let input = vec![tones(&TONES_HZ, seconds * RATE), vec![0.0; seconds * RATE]];
-    let mut track = Command::new(built("release/earbeam"));
+    let mut track = crate::earbeam();
     track.args([
         "track",
         "--fov",

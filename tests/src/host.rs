@@ -295,7 +295,7 @@ impl Plugin {
     }
 }
 
-/// The editor, on X11.
+/// The editor.
 impl Plugin {
     fn gui(&mut self) -> (PluginGui, PluginMainThreadHandle<'_>) {
         let handle = self.instance.plugin_handle();
@@ -305,10 +305,20 @@ impl Plugin {
     /// Makes an editor, which is not shown yet.
     pub fn create_editor(&mut self) {
         let (gui, handle) = self.gui();
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
+        let api_type = GuiApiType::default_for_current_platform().unwrap();
+        gui.create(&handle, GuiConfiguration { api_type, is_floating: false }).unwrap();
     }
 
     /// Puts the editor into a window that outlives it.
+    #[cfg(windows)]
+    pub fn embed_editor(&mut self, parent: &crate::win32::Frame) {
+        let (gui, handle) = self.gui();
+        // SAFETY: the frame's handle is that of a window.
+        unsafe { gui.set_parent(&handle, Window::from_win32_hwnd(parent.handle())) }.unwrap();
+    }
+
+    /// Puts the editor into a window that outlives it.
+    #[cfg(target_os = "linux")]
     pub fn embed_editor(&mut self, parent: u32) {
         let (gui, handle) = self.gui();
         // SAFETY: an X11 window is a number, which the server checks.

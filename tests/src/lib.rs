@@ -10,8 +10,10 @@ pub mod osc;
 #[cfg(target_os = "linux")]
 pub mod screen;
 pub mod signal;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub mod vst3;
+#[cfg(windows)]
+pub mod win32;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -30,6 +32,11 @@ pub fn built(name: &str) -> PathBuf {
     path
 }
 
+/// A call of the built `earbeam`.
+pub fn earbeam() -> Command {
+    Command::new(built(&format!("release/earbeam{}", env::consts::EXE_SUFFIX)))
+}
+
 /// The variables that decide where the user's configuration is, on any system.
 pub fn home_variables(home: &Path) -> [(&'static str, &Path); 3] {
     ["HOME", "XDG_CONFIG_HOME", "APPDATA"].map(|name| (name, home))
@@ -42,7 +49,7 @@ pub fn alone(test: impl FnOnce(&Path)) {
     if let Some(home) = env::var_os("EARBEAM_TEST_HOME") {
         return test(Path::new(&home));
     }
-    let home = tempfile::tempdir().unwrap();
+    let home = tempfile::TempDir::with_prefix("Zoë 李 ").unwrap();
     let mut program = Command::new(env::current_exe().unwrap());
     program.args([thread::current().name().unwrap(), "--exact", "--include-ignored", "--nocapture"]);
     let said = run(program.env("EARBEAM_TEST_HOME", home.path()).envs(home_variables(home.path())));

@@ -54,12 +54,17 @@ impl Vst3 {
     /// An instance that is not set up, with parameters as typed. Tracking is off unless they turn it on.
     pub fn new(typed: &[(&str, &str)]) -> Self {
         static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-            let path = format!("bundled/Earbeam.vst3/Contents/{}-linux/Earbeam.so", env::consts::ARCH);
+            let inside = if cfg!(windows) { "win/Earbeam.vst3" } else { "linux/Earbeam.so" };
+            let path = format!("bundled/Earbeam.vst3/Contents/{}-{inside}", env::consts::ARCH);
             unsafe { Library::new(built(&path)) }.unwrap()
         });
         let component = unsafe {
-            let enter = LIBRARY.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap();
-            assert!(enter(ptr::null_mut()));
+            if cfg!(windows) {
+                assert!(LIBRARY.get::<extern "system" fn() -> bool>(b"InitDll").unwrap()());
+            } else {
+                let enter = LIBRARY.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap();
+                assert!(enter(ptr::null_mut()));
+            }
             let factory = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
             let factory = ComPtr::from_raw(factory.unwrap()()).unwrap();
             let (class, mut made) = (b"EarbeamTransaur1", ptr::null_mut());

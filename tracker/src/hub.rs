@@ -18,6 +18,8 @@ use super::{Calibration, Choice, clock, lock};
 const SECTION: &str = "tracker";
 /// So that dragging a slider does not write the file at every step.
 const SAVE_AFTER_S: f64 = 0.2;
+/// How soon a save that has failed is tried again.
+const RETRY_S: f64 = 2.0;
 
 /// The tracker's section of the configuration.
 #[derive(Default, Serialize, Deserialize)]
@@ -42,6 +44,8 @@ pub(super) struct Hub {
     /// Held while the permission is read or saved, so that an old file cannot undo a new choice.
     deciding: Mutex<()>,
     config_error: Mutex<Option<ConfigError>>,
+    /// When a choice last failed to be saved.
+    choice_failed: Mutex<Option<f64>>,
     pub webcam: Webcam,
 }
 
@@ -60,8 +64,8 @@ impl Hub {
     }
 
     pub(super) fn new(config: Config) -> Arc<Self> {
-        let (ports, other_machines, deciding, config_error, webcam) = Default::default();
-        let hub = Self { config, ports, other_machines, deciding, config_error, webcam };
+        let (ports, other_machines, deciding, config_error, choice_failed, webcam) = Default::default();
+        let hub = Self { config, ports, other_machines, deciding, config_error, choice_failed, webcam };
         hub.other_machines.take_saved(hub.load().other_machines);
         hub.webcam.read_choice(&hub.config);
         Arc::new(hub)
@@ -90,6 +94,7 @@ impl Hub {
         for port in lock(&self.ports).extract_if(.., |port| lock(&port.heard).mailboxes.is_empty()) {
             port.close();
             self.save(&port, f64::INFINITY);
+            self.save_choices_again(f64::INFINITY);
         }
     }
 
@@ -101,13 +106,32 @@ impl Hub {
         if self.other_machines.may_have_changed(self.config.path(), now) {
             self.read_choices();
         }
+        self.save_choices_again(now);
         if !self.webcam.choice().on {
             lock(&port.heard).forget_webcam(now);
         }
     }
 
     pub(super) fn choose_webcam(&self, choice: Choice) {
-        *lock(&self.config_error) = self.webcam.choose(&self.config, choice).err();
+        let outcome = self.webcam.choose(&self.config, choice);
+        if outcome.is_err() {
+            *lock(&self.choice_failed) = Some(clock::now());
+        }
+        *lock(&self.config_error) = outcome.err();
+    }
+
+    /// Saves the choices that could not be saved, unless another process has made newer ones.
+    fn save_choices_again(&self, now: f64) {
+        if lock(&self.choice_failed).take_if(|failed| now - *failed > RETRY_S).is_none() {
+            return;
+        }
+        self.read_choices();
+        if let Some(choice) = self.webcam.unsaved_choice() {
+            self.choose_webcam(choice);
+        }
+        if let Some(allowed) = self.other_machines.unsaved() {
+            self.allow_other_machines(allowed);
+        }
     }
 
     /// Runs the camera, if the user wants it, for the first port that somebody listens on.
@@ -129,11 +153,14 @@ impl Hub {
             return;
         }
         // The head is read while the file is locked, so that of two writers the later has the newer one.
-        self.update(|saved| {
+        let is_saved = self.update(|saved| {
             let head = &lock(&port.heard).head;
             let kept = SavedPort { calibration: head.calibration(), centre: head.centre() };
             saved.ports.insert(port.number.to_string(), kept);
         });
+        if !is_saved {
+            lock(&port.heard).unsaved.get_or_insert(clock::now() + RETRY_S);
+        }
     }
 
     pub(super) fn hears_other_machines(&self) -> bool {
@@ -145,6 +172,8 @@ impl Hub {
         self.other_machines.give(allowed);
         if self.update(|saved| saved.other_machines = allowed) {
             self.other_machines.take_saved(allowed);
+        } else {
+            *lock(&self.choice_failed) = Some(clock::now());
         }
     }
 

@@ -34,6 +34,12 @@ impl Permission {
         lock(&self.0).is_given = allowed;
     }
 
+    /// The choice, if the file does not have it.
+    pub(super) fn unsaved(&self) -> Option<bool> {
+        let known = lock(&self.0);
+        (known.is_given != known.saved).then_some(known.is_given)
+    }
+
     /// Takes what the file says, if that is news.
     pub(super) fn take_saved(&self, allowed: bool) {
         let mut known = lock(&self.0);

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, mem};
 
 use earbeam_dsp::Pose;
+use earbeam_files::output;
 
 const HEADER: &str = "time,listener_x,listener_y,listener_z,yaw,pitch,roll";
 /// A timeline that goes back by more than this has looped or been moved. Less is a change of latency.
@@ -95,7 +96,8 @@ impl Recorder {
     fn write(&mut self, row: Row) -> io::Result<()> {
         let Some(take) = &mut self.take else { return Ok(()) };
         if take.last.is_some_and(|last| row.time_s < last.time_s - REWIND_S) {
-            mem::replace(take, Take::begin(unused_name(&self.path, &take.path))?).finish()?;
+            let next = output::unused_name(&self.path, |name| name == take.path || name.exists());
+            mem::replace(take, Take::begin(next)?).finish()?;
         }
         take.write(row)?;
         self.recording = Recording::Running { seconds: row.time_s - take.began_s.unwrap_or(row.time_s) };
@@ -110,13 +112,6 @@ impl Recorder {
                 Recording::Failed { message: format!("{} cannot be written: {cause}.", self.path.display()) };
         }
     }
-}
-
-/// `head.csv` is followed by `head-2.csv`, and so on.
-fn unused_name(first: &Path, current: &Path) -> PathBuf {
-    let stem = first.file_stem().unwrap_or_default().to_string_lossy();
-    let mut names = (2_u64..).map(|number| first.with_file_name(format!("{stem}-{number}.csv")));
-    names.find(|name| name != current && !name.exists()).unwrap_or_default()
 }
 
 /// One pass along the timeline. Its file gets its name when it is whole.
@@ -169,7 +164,7 @@ impl Take {
         self.file.into_inner()?.sync_all()?;
         let draft = self.path.with_added_extension("part");
         match self.last {
-            Some(_) => fs::rename(draft, &self.path).map(|()| Some(self.path)),
+            Some(_) => output::deliver(&draft, &self.path).map(|()| Some(self.path)),
             None => fs::remove_file(draft).map(|()| None),
         }
     }

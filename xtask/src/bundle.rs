@@ -1,29 +1,102 @@
-//! Builds the plugins, the camera's folder and the standalone into `target/bundled`.
+//! Builds the plugins, the camera's folder and the standalone, and lays them out in `target/bundled`.
 
-use std::path::PathBuf;
-use std::process::Command;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use crate::models;
-use crate::workspace::{Workspace, copy_into, run};
+use crate::disk::{copy_as, copy_into, remove};
+use crate::platform::{Platform, System};
+use crate::workspace::{Workspace, run};
+use crate::{libraries, mac, models};
 
-/// The feature that brings in the sound cards' libraries.
-pub const STANDALONE_FEATURE: &str = "earbeam-app/standalone";
+/// What the compiler has made.
+pub struct Binaries {
+    pub library: PathBuf,
+    pub command: PathBuf,
+    pub standalone: Option<PathBuf>,
+}
 
-/// The built plugins.
-pub struct Plugins {
+impl Binaries {
+    pub fn build(workspace: &Workspace) -> Result<Self> {
+        let mut build = workspace.cargo("build");
+        build.args(["--lib", "--bin", "earbeam"]);
+        if workspace.has_standalone {
+            libraries::check(&workspace.platform)?;
+            build.args(["--bin", "earbeam-app"]);
+        }
+        run(&mut build)?;
+        Ok(Self {
+            library: workspace.output().join("release").join(workspace.platform.library()),
+            command: workspace.program("earbeam"),
+            standalone: workspace.has_standalone.then(|| workspace.program("earbeam-app")),
+        })
+    }
+}
+
+/// What a user installs.
+pub struct Bundles {
     /// `Earbeam.vst3`
     pub vst3: PathBuf,
     /// `Earbeam.clap`
     pub clap: PathBuf,
     /// `earbeam-camera`, with the command and the face models. It belongs beside whatever is not a bundle.
     pub camera: PathBuf,
-    /// Why that has no models.
+    /// `earbeam-app`
+    pub standalone: Option<PathBuf>,
+    /// `Earbeam.app`, which is the standalone as a Mac's user has it.
+    pub application: Option<PathBuf>,
+    /// Why the camera's folder has no models.
     pub no_models: Option<anyhow::Error>,
 }
 
-impl Plugins {
+impl Bundles {
+    pub fn build(workspace: &Workspace) -> Result<Self> {
+        Self::of(&Binaries::build(workspace)?, &workspace.platform, &workspace.output().join("bundled"))
+    }
+
+    /// Fetches the models, and makes the bundles in `folder`.
+    pub fn of(binaries: &Binaries, platform: &Platform, folder: &Path) -> Result<Self> {
+        let no_models = models::provide(&folder.join("earbeam-camera").join("models")).err();
+        let bundles = Self { no_models, ..Self::lay_out(binaries, platform, folder)? };
+        if platform.system == System::Mac {
+            mac::sign(&bundles.camera.join("earbeam"))?;
+            for bundle in [&bundles.vst3, &bundles.clap].into_iter().chain(&bundles.application) {
+                mac::sign_bundle(bundle)?;
+            }
+        }
+        eprintln!("Made the bundles in {}", folder.display());
+        Ok(bundles)
+    }
+
+    /// The part that needs no other program. The models are in `folder` already, if there are any.
+    pub fn lay_out(binaries: &Binaries, platform: &Platform, folder: &Path) -> Result<Self> {
+        let [vst3, clap, camera] =
+            ["Earbeam.vst3", "Earbeam.clap", "earbeam-camera"].map(|name| folder.join(name));
+        copy_into(&binaries.command, &camera)?;
+        let fill = |bundle: &Path, binary: &Path, place: &str| {
+            remove(bundle)?;
+            copy_as(binary, &bundle.join(place))?;
+            copy_into(&camera, &bundle.join("Contents").join("Resources")).map(drop)
+        };
+        fill(&vst3, &binaries.library, &platform.vst3_library())?;
+        let standalone = binaries.standalone.as_ref().map(|built| copy_into(built, folder)).transpose()?;
+
+        let mut application = None;
+        if platform.system == System::Mac {
+            fill(&clap, &binaries.library, &platform.vst3_library())?;
+            mac::describe_plugin(&vst3, "vst3")?;
+            mac::describe_plugin(&clap, "clap")?;
+            if let Some(standalone) = &standalone {
+                let bundle = application.insert(folder.join("Earbeam.app"));
+                fill(bundle, standalone, "Contents/MacOS/earbeam-app")?;
+                mac::describe_application(bundle)?;
+            }
+        } else {
+            copy_as(&binaries.library, &clap)?;
+        }
+        Ok(Self { vst3, clap, camera, standalone, application, no_models: None })
+    }
+
     /// Says last what a user would otherwise find out at the first click.
     pub fn warn_of_missing_models(&self) {
         if let Some(cause) = &self.no_models {
@@ -32,71 +105,67 @@ impl Plugins {
     }
 }
 
-/// Builds the plugins and the command. The standalone's feature is off, so they load on a machine with neither
-/// ALSA nor JACK.
-pub fn plugins(workspace: &Workspace) -> Result<Plugins> {
-    run(workspace.cargo("build").args(["--lib", "--bin", "earbeam"]))?;
-    nice_plug_xtask::bundle(&workspace.target, "earbeam-plugin", &["--release".into()], false)?;
-    let [vst3, clap, camera] = ["Earbeam.vst3", "Earbeam.clap", "earbeam-camera"]
-        .map(|name| workspace.target.join("bundled").join(name));
-    copy_into(&workspace.program("earbeam"), &camera)?;
-    let no_models = models::provide(&camera.join("models")).err();
-    for bundle in [&vst3, &clap].into_iter().filter(|plugin| plugin.is_dir()) {
-        copy_into(&camera, &bundle.join("Contents").join("Resources"))?;
-        // The bundler signed it before it had these resources.
-        if cfg!(target_os = "macos") {
-            run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
-        }
-    }
-    Ok(Plugins { vst3, clap, camera, no_models })
-}
-
-/// Builds the standalone and returns its path.
-pub fn standalone(workspace: &Workspace) -> Result<PathBuf> {
-    check_audio_libraries()?;
-    let built = workspace.build_program("earbeam-app", &[STANDALONE_FEATURE])?;
-    let bundled = copy_into(&built, &workspace.target.join("bundled"))?;
-    eprintln!("Created the standalone at '{}'", bundled.display());
-    Ok(bundled)
-}
-
-/// Fails, naming the packages to install, where the standalone cannot be built. Windows and macOS need none.
-pub fn check_audio_libraries() -> Result<()> {
-    if !cfg!(target_os = "linux") {
-        return Ok(());
-    }
-    let pkg_config = std::env::var_os("PKG_CONFIG").unwrap_or_else(|| "pkg-config".into());
-    check_packages(|query| {
-        Command::new(&pkg_config).args(query).output().is_ok_and(|answer| answer.status.success())
-    })
-}
-
-fn check_packages(pkg_config_accepts: impl Fn(&[&str]) -> bool) -> Result<()> {
-    let needed: [(&[&str], _, _); 3] = [
-        (&["--version"], "pkg-config", "pkgconf-pkg-config"),
-        (&["--exists", "alsa"], "libasound2-dev", "alsa-lib-devel"),
-        (&["--exists", "jack"], "libjack-jackd2-dev", "pipewire-jack-audio-connection-kit-devel"),
-    ];
-    let missing = needed.into_iter().filter(|(query, ..)| !pkg_config_accepts(query));
-    let (debian, fedora): (Vec<_>, Vec<_>) = missing.map(|(_, debian, fedora)| (debian, fedora)).unzip();
-    ensure!(
-        debian.is_empty(),
-        "the standalone needs packages that are missing. Install them and try again:\n  \
-         Debian, Ubuntu: sudo apt install {}\n  Fedora:         sudo dnf install {}",
-        debian.join(" "),
-        fedora.join(" ")
-    );
-    Ok(())
-}
-
 #[cfg(test)]
-mod tests {
+pub mod tests {
+    use std::fs;
+
+    use plist::Value;
+
     use super::*;
+    use crate::disk::files_below;
+
+    /// Bundles for a Mac, in which each binary holds only its name.
+    pub fn for_a_mac(folder: &Path) -> Bundles {
+        let binary = |name: &str| {
+            fs::write(folder.join(name), name).unwrap();
+            folder.join(name)
+        };
+        let binaries = Binaries {
+            library: binary("library"),
+            command: binary("earbeam"),
+            standalone: Some(binary("earbeam-app")),
+        };
+        let models = folder.join("bundled/earbeam-camera/models");
+        fs::create_dir_all(&models).unwrap();
+        fs::write(models.join("face"), "").unwrap();
+        let platform = Platform::of(Some("aarch64-apple-darwin")).unwrap();
+        Bundles::lay_out(&binaries, &platform, &folder.join("bundled")).unwrap()
+    }
+
+    fn text(plist: &Path, key: &str) -> String {
+        let plist = Value::from_file(plist).unwrap();
+        plist.as_dictionary().unwrap().get(key).and_then(Value::as_string).expect(key).into()
+    }
 
     #[test]
-    fn only_the_missing_packages_are_named() {
-        assert!(check_packages(|_| true).is_ok());
-        let message = check_packages(|query| !query.contains(&"jack")).unwrap_err().to_string();
-        assert!(message.contains("apt install libjack-jackd2-dev\n"), "{message}");
+    fn each_bundle_for_a_mac_names_its_own_binary_and_has_the_camera_where_that_looks_for_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let Bundles { vst3, clap, application, .. } = for_a_mac(folder.path());
+        let mut identifiers = std::collections::BTreeSet::new();
+        for (bundle, binary, kind) in [
+            (vst3, "library", "BNDL"),
+            (clap, "library", "BNDL"),
+            (application.unwrap(), "earbeam-app", "APPL"),
+        ] {
+            let plist = bundle.join("Contents/Info.plist");
+            let executable = bundle.join("Contents/MacOS").join(text(&plist, "CFBundleExecutable"));
+            assert_eq!(fs::read_to_string(&executable).unwrap(), binary);
+            let camera = executable.with_file_name("../Resources/earbeam-camera");
+            assert_eq!(files_below(&camera).unwrap(), ["earbeam", "models/face"].map(PathBuf::from));
+            assert_eq!(text(&plist, "CFBundlePackageType"), kind);
+            assert_eq!(fs::read_to_string(bundle.join("Contents/PkgInfo")).unwrap(), format!("{kind}????"));
+            assert!(identifiers.insert(text(&plist, "CFBundleIdentifier")));
+        }
+    }
+
+    #[test]
+    fn the_application_declares_the_camera_and_the_microphone_and_has_its_icon() {
+        let folder = tempfile::tempdir().unwrap();
+        let contents = for_a_mac(folder.path()).application.unwrap().join("Contents");
+        let plist = contents.join("Info.plist");
+        assert!(text(&plist, "NSCameraUsageDescription").contains("head"));
+        assert!(text(&plist, "NSMicrophoneUsageDescription").contains("measure"));
+        let icon = fs::read(contents.join("Resources").join(text(&plist, "CFBundleIconFile"))).unwrap();
+        assert!(icon.starts_with(b"icns"));
     }
 }

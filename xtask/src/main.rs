@@ -1,16 +1,22 @@
 //! Builds, tests, measures and installs Earbeam.
 
 mod bundle;
+mod disk;
 mod dist;
 mod heads;
 mod install;
+mod libraries;
+mod mac;
 mod models;
 mod notices;
+mod platform;
 mod workspace;
 
 use anyhow::Result;
 use clap::{Args, Parser};
-use workspace::{Workspace, run};
+
+use self::bundle::Bundles;
+use self::workspace::{Workspace, run};
 
 /// Builds, tests, measures and installs Earbeam. Everything is built in the release profile.
 #[derive(Parser)]
@@ -29,11 +35,14 @@ enum Command {
         /// Also build and test the standalone, which needs the audio libraries
         #[arg(long)]
         standalone: bool,
+        /// Test for another system, such as x86_64-pc-windows-gnu, by the runner that cargo has for it
+        #[arg(long, value_name = "TRIPLE")]
+        target: Option<String>,
         /// For each test program: part of a test's name, or options such as --include-ignored
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
-    /// Pack the plugins, the standalone, the command, the face models, presets, manual and licences into target/dist
+    /// Make this system's installer and archive, with the plugins, programs, face models and manual, in target/dist
     Dist(Parts),
     /// Measure speed and memory, against two other convolvers and LiteRT
     Bench {
@@ -50,44 +59,51 @@ struct Parts {
     /// Leave out the standalone
     #[arg(long)]
     no_standalone: bool,
+    /// Build for another system, such as x86_64-pc-windows-gnu
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+}
+
+impl Parts {
+    fn workspace(&self) -> Result<Workspace> {
+        Workspace::enter(self.target.as_deref(), !self.no_standalone)
+    }
 }
 
 fn main() -> Result<()> {
     match Command::parse() {
-        Command::Bundle(parts) => {
-            let workspace = Workspace::enter()?;
-            let plugins = bundle::plugins(&workspace)?;
-            if !parts.no_standalone {
-                match bundle::check_audio_libraries() {
-                    Ok(()) => drop(bundle::standalone(&workspace)?),
-                    Err(missing) => eprintln!("The plugins are ready, but {missing}"),
-                }
-            }
-            plugins.warn_of_missing_models();
-            Ok(())
+        Command::Bundle(parts) => bundle(parts.workspace()?),
+        Command::Install { system } => install::run(&Workspace::enter(None, false)?, system),
+        Command::Test { standalone, target, arguments } => {
+            test(&Workspace::enter(target.as_deref(), standalone)?, &arguments)
         }
-        Command::Install { system } => install::run(&Workspace::enter()?, system),
-        Command::Test { standalone, arguments } => test(&Workspace::enter()?, standalone, &arguments),
-        Command::Dist(parts) => dist::run(&Workspace::enter()?, !parts.no_standalone),
-        Command::Bench { arguments } => bench(&Workspace::enter()?, &arguments),
+        Command::Dist(parts) => dist::run(&parts.workspace()?),
+        Command::Bench { arguments } => bench(&Workspace::enter(None, false)?, &arguments),
         Command::Heads(command) => heads::run(command),
     }
 }
 
-fn test(workspace: &Workspace, standalone: bool, arguments: &[String]) -> Result<()> {
-    bundle::plugins(workspace)?;
-    let mut test = workspace.cargo("test");
-    if standalone {
-        bundle::standalone(workspace)?;
-        test.args(["--features", bundle::STANDALONE_FEATURE]);
+/// Where the standalone cannot be built, the plugins still are.
+fn bundle(mut workspace: Workspace) -> Result<()> {
+    let missing = libraries::check(&workspace.platform).err().filter(|_| workspace.has_standalone);
+    workspace.has_standalone &= missing.is_none();
+    let bundles = Bundles::build(&workspace)?;
+    if let Some(missing) = missing {
+        eprintln!("The plugins are ready, but {missing}");
     }
-    run(test.args(["--no-fail-fast", "--"]).args(arguments))
+    bundles.warn_of_missing_models();
+    Ok(())
+}
+
+fn test(workspace: &Workspace, arguments: &[String]) -> Result<()> {
+    Bundles::build(workspace)?;
+    run(workspace.cargo("test").args(["--no-fail-fast", "--"]).args(arguments))
 }
 
 fn bench(workspace: &Workspace, arguments: &[String]) -> Result<()> {
-    let plugins = bundle::plugins(workspace)?;
-    let bench = workspace.build_program("earbeam-bench", &["earbeam-bench/peers"])?;
-    run(std::process::Command::new(bench)
+    let plugins = Bundles::build(workspace)?;
+    run(workspace.cargo("build").args(["--bin", "earbeam-bench", "--features", "earbeam-bench/peers"]))?;
+    run(std::process::Command::new(workspace.program("earbeam-bench"))
         .arg("--plugin")
         .arg(plugins.clap)
         .arg("--models")
@@ -102,7 +118,7 @@ mod tests {
     #[test]
     fn options_of_the_test_programs_pass_through_with_or_without_two_dashes() {
         for words in ["xtask test --include-ignored sofa", "xtask test -- --include-ignored sofa"] {
-            let Command::Test { standalone, arguments } = Command::parse_from(words.split(' ')) else {
+            let Command::Test { standalone, arguments, .. } = Command::parse_from(words.split(' ')) else {
                 panic!("{words} is another command");
             };
             assert_eq!((standalone, arguments.join(" ").as_str()), (false, "--include-ignored sofa"));

@@ -8,14 +8,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::{CargoOpt, MetadataCommand, Package};
 
-use crate::bundle::STANDALONE_FEATURE;
-use crate::workspace::cargo;
+use crate::workspace::{STANDALONE_FEATURE, Workspace, ask, cargo};
 
 /// The folders of the checkout with others' work that is compiled in, and its notices beside it.
 const EMBEDDED: [(&str, &str); 2] = [("Measured heads", "dsp/data"), ("The editor's font", "plugin/fonts")];
 
 /// The text of `THIRD-PARTY.txt`.
-pub fn gather(standalone: bool) -> Result<String> {
+pub fn gather(workspace: &Workspace) -> Result<String> {
     let mut text = String::from(
         "Earbeam is under the MIT licence or the Apache licence 2.0, as you choose.\n\
          It contains the following work of others. The face models have their licence beside them, in\n\
@@ -34,7 +33,7 @@ pub fn gather(standalone: bool) -> Result<String> {
          standard text of the licence named, which also follows, with its authors holding the copyright.\n\n",
     );
     let mut holders = BTreeMap::<String, Vec<String>>::new();
-    for package in linked_packages(standalone)? {
+    for package in linked_packages(workspace)? {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().with_context(|| format!("{name} states no licence"))?;
         writeln!(list, "{name}: {licence}")?;
@@ -58,17 +57,18 @@ fn section(text: &mut String, title: &str, body: &str) {
     text.push_str(&format!("\n{rule}\n{title}\n{rule}\n\n{}\n", body.trim_end()));
 }
 
-/// The packages of others that are linked into the command, the plugins and the standalone on this system.
-fn linked_packages(standalone: bool) -> Result<Vec<Package>> {
+/// The packages of others that are linked into the command, the plugins and the standalone on its platform.
+fn linked_packages(workspace: &Workspace) -> Result<Vec<Package>> {
     let mut tree = cargo();
     tree.args(["tree", "-p", "earbeam", "-p", "earbeam-plugin", "--edges", "normal,no-proc-macro"]);
     tree.args(["--prefix", "none", "--format", "{p}"]);
-    if standalone {
+    if let Some(triple) = &workspace.platform.triple {
+        tree.args(["--target", triple]);
+    }
+    if workspace.has_standalone {
         tree.args(["-p", "earbeam-app", "--features", STANDALONE_FEATURE]);
     }
-    let tree = tree.output()?;
-    ensure!(tree.status.success(), "cargo tree failed: {}", String::from_utf8_lossy(&tree.stderr));
-    let tree = String::from_utf8(tree.stdout)?;
+    let tree = ask(&mut tree)?;
     let linked: BTreeSet<_> = tree.lines().map(|line| line.split(" (").next().unwrap_or(line)).collect();
 
     let mut packages = MetadataCommand::new().features(CargoOpt::AllFeatures).exec()?.packages;

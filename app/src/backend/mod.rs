@@ -8,6 +8,7 @@ mod desktop;
 mod dummy;
 mod jack;
 mod microphone;
+mod priority;
 mod stream;
 mod system;
 

@@ -13,13 +13,16 @@ use rtrb::Producer;
 
 use super::bridge::{Bridge, MOST_FRAMES};
 use super::microphone::{Microphone, Outlet};
-use super::{Audio, Backend, Deck, Facts, Flag, Stream};
+use super::{Audio, Backend, Deck, Facts, Flag, Stream, priority};
 
 pub(crate) const NAME: &str = if cfg!(target_os = "linux") { "ALSA" } else { "System" };
 
 /// The sample formats that are played, best first.
 const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
+
+/// ALSA's source of silence, and its sink.
+const NULL_DEVICE: &str = "null";
 
 /// The most inputs of one device that are offered as microphones.
 const MOST_MICROPHONES: usize = 8;
@@ -148,10 +151,10 @@ pub(super) fn microphones() -> Vec<Microphone> {
         else {
             continue;
         };
-        // ALSA's source of silence is no microphone, and it gives several devices of one card the same name.
-        if id == "null" {
+        if id == NULL_DEVICE {
             continue;
         }
+        // ALSA gives several devices of one card the same name.
         let is_taken = microphones.iter().any(|other: &Microphone| other.name.starts_with(&name));
         let name = if is_taken { format!("{name} ({id})") } else { name };
         let channels = usize::from(config.channels()).min(MOST_MICROPHONES);
@@ -207,6 +210,17 @@ fn watch(has_died: &Arc<Flag>) -> impl FnMut(cpal::Error) + Send + use<> {
     }
 }
 
+/// Only a stream's callback runs on its thread.
+fn raise_at_first_call(device: &cpal::Device) -> impl FnMut() + Send + use<> {
+    // This one never waits, and would take a whole core from the desktop.
+    let mut is_due = device.id().is_ok_and(|id| id.id() != NULL_DEVICE);
+    move || {
+        if std::mem::take(&mut is_due) {
+            priority::raise();
+        }
+    }
+}
+
 fn play<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: StreamConfig,
@@ -217,7 +231,9 @@ fn play<T: SizedSample + FromSample<f32>>(
     /// Just under 1, which a whole-number sample cannot hold.
     const FULL_SCALE: f32 = 1.0 - 1.0 / 8_388_608.0;
     let width = usize::from(config.channels);
+    let mut raise_priority = raise_at_first_call(device);
     let callback = move |whole: &mut [T], _: &_| {
+        raise_priority();
         whole.fill(T::EQUILIBRIUM);
         for buffer in whole.chunks_mut(MOST_FRAMES * width) {
             let frames = buffer.len() / width;
@@ -245,7 +261,9 @@ fn record<T: SizedSample>(
 where
     f32: FromSample<T>,
 {
+    let mut raise_priority = raise_at_first_call(device);
     let callback = move |buffer: &[T], _: &_| {
+        raise_priority();
         let frames = buffer.chunks_exact(config.channels.into()).take(ring.slots() / channels.len());
         for sample in frames.flat_map(|frame| &frame[channels.clone()]) {
             ring.push(sample.to_sample()).ok();

@@ -23,5 +23,8 @@ pub fn cameras() -> Result<Vec<Camera>, Trouble> {
 /// Its frames count their time from `start`. A camera that is busy or forbidden says so at the first frame.
 pub fn open(cameras: &[Camera], wanted: Option<&str>, start: Instant) -> Result<(Camera, Webcam), Trouble> {
     let camera = Camera::choose(cameras, wanted)?;
+    // The user may take longer to answer than a camera is given to wake.
+    #[cfg(not(target_os = "linux"))]
+    system::ask_permission()?;
     Ok((camera.clone(), Webcam::start(move || system::open(&camera), start)))
 }

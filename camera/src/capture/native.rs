@@ -28,7 +28,6 @@ pub(super) fn list() -> Result<Vec<Camera>, Trouble> {
 }
 
 pub(super) fn open(camera: &Camera) -> Result<impl Stream + use<>, Trouble> {
-    ask_permission()?;
     let index = camera.id.parse().map_or_else(|_| CameraIndex::String(camera.id.clone()), CameraIndex::Index);
     let request = |kind| RequestedFormat::with_formats(kind, FORMATS);
     let mut opened = nokhwa::Camera::new(index, request(RequestedFormatType::None)).map_err(trouble_of)?;
@@ -41,8 +40,8 @@ pub(super) fn open(camera: &Camera) -> Result<impl Stream + use<>, Trouble> {
     Ok(Native { opened, mode })
 }
 
-/// macOS asks the user once. Elsewhere the answer is yes, at once.
-fn ask_permission() -> Result<(), Trouble> {
+/// macOS asks the user once, and this waits for the answer. Elsewhere the answer is yes, at once.
+pub(super) fn ask_permission() -> Result<(), Trouble> {
     let (answer, answered) = mpsc::channel();
     nokhwa::nokhwa_initialize(move |is_granted| answer.send(is_granted).unwrap_or_default());
     if answered.recv() == Ok(true) { Ok(()) } else { Err(Trouble::Forbidden) }

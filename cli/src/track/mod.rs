@@ -2,6 +2,8 @@
 
 mod attended;
 mod feed;
+#[cfg(target_os = "macos")]
+mod responsibility;
 mod session;
 mod table;
 mod watch;
@@ -85,6 +87,10 @@ impl Track {
     pub fn run(self) -> Result<()> {
         if self.list {
             return list();
+        }
+        #[cfg(target_os = "macos")]
+        if self.attended {
+            responsibility::take();
         }
         let port = self.send.or(self.output.is_none().then(|| Settings::default().osc_port));
         match port {

@@ -1,6 +1,7 @@
 //! `earbeam render`, run as a user runs it.
 
 mod layouts;
+mod names;
 mod promises;
 mod refusals;
 mod scenes;

@@ -9,7 +9,10 @@ use earbeam_dsp::{
 use crate::heads::sphere;
 use crate::support::*;
 
-thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+thread_local! {
+    #[cfg_attr(windows, allow(clippy::missing_const_for_thread_local, reason = "it is const"))]
+    static CALLS: Cell<usize> = const { Cell::new(0) };
+}
 
 /// Counts each thread's allocations and frees.
 struct Counting;

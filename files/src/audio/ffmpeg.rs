@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use super::chunks::Form;
 use super::decoder::{Decoder, Header, Opened};
@@ -62,15 +62,10 @@ impl Process {
         input.push(path);
         for program in PROGRAMS {
             let messages = tempfile::tempfile().map_err(failed)?;
-            let mut command = Command::new(program);
+            let mut command = crate::program::unseen(program);
             command.args(["-nostdin", "-hide_banner", "-protocol_whitelist", "file"]).args(before);
             command.arg("-i").arg(&input).args(after);
             command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(messages.try_clone().map_err(failed)?);
-            #[cfg(windows)]
-            std::os::windows::process::CommandExt::creation_flags(
-                &mut command,
-                crate::input::CREATE_NO_WINDOW,
-            );
             match command.spawn() {
                 Ok(child) => return Ok(Self { child, messages }),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {}

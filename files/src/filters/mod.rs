@@ -12,7 +12,7 @@ use description::Description;
 use earbeam_dsp::{Direction, FilterSet};
 use realfft::RealFftPlanner;
 
-use crate::{Error, Result, audio, input, text};
+use crate::{Error, Result, audio, input, output, text};
 
 /// A description is a few hundred bytes.
 const MAX_DESCRIPTION_BYTES: usize = 64 << 10;
@@ -130,8 +130,17 @@ pub fn save_unchecked(
         rate: Some(rate as usize),
         favoured: favoured.iter().map(|(direction, _)| *direction).collect(),
     };
-    text::write(description_path(path), &description.to_string())?;
-    writer.finish()
+    let describe = |wav: &Path| text::write(description_path(wav), &description.to_string());
+    output::check(description_path(path))?;
+    // Where the old filters cannot be replaced, they keep their description, and the new ones get their own.
+    let spare = output::unused_name(path, Path::exists);
+    let finished = writer.finish();
+    if finished.is_ok() {
+        describe(path)?;
+    } else if spare.exists() && check_destination(&spare).is_ok() {
+        describe(&spare)?;
+    }
+    finished
 }
 
 fn read_text(path: &Path) -> Result<String> {

@@ -56,3 +56,71 @@ fn links_are_seen_through_and_kept_and_permissions_are_the_usual_ones() {
         hard.metadata().unwrap().permissions()
     );
 }
+
+#[test]
+fn a_finished_file_that_cannot_have_its_name_is_kept_under_another() {
+    let scratch = Scratch::new();
+    scratch.file("mix-2.wav", "another");
+    let mut writer = Writer::create(scratch.path("mix.wav"), 48_000, 1).unwrap();
+    writer.write(&[vec![0.5; 100]]).unwrap();
+    fs::create_dir_all(scratch.path("mix.wav/in the way")).unwrap();
+    assert_says(writer.finish().unwrap_err(), "the new file is beside it as mix-3.wav");
+    assert_eq!(earbeam_files::audio::read(scratch.path("mix-3.wav")).unwrap().channels, [[0.5; 100]]);
+    assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 3);
+}
+
+#[cfg(windows)]
+mod while_another_program_has_the_file_open {
+    use std::collections::BTreeMap;
+    use std::os::windows::fs::OpenOptionsExt;
+    use std::path::Path;
+
+    use earbeam_dsp::FilterSet;
+    use earbeam_files::config::Config;
+    use earbeam_files::filters;
+
+    use super::*;
+
+    /// As a player does, it lets others only read.
+    fn hold(path: &Path) -> fs::File {
+        fs::File::options().read(true).share_mode(1).open(path).unwrap()
+    }
+
+    #[test]
+    fn a_moments_use_is_waited_out() {
+        let scratch = Scratch::new();
+        let path = scratch.file("mix.wav", "old");
+        let scanner = hold(&path);
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while path.is_file() && fs::read_dir(scratch.path("")).unwrap().count() == 1 {}
+                std::thread::sleep(std::time::Duration::from_millis(50));
+                drop(scanner);
+            });
+            write(&path, b"new").unwrap();
+        });
+        assert_eq!(fs::read(&path).unwrap(), b"new");
+    }
+
+    #[test]
+    fn old_and_new_filters_each_have_their_own_description() {
+        let scratch = Scratch::new();
+        let delayed = |delay| FilterSet::new(48_000, delay, vec![vec![vec![0.1; 16]; 2]; 2]).unwrap();
+        let path = scratch.path("room.wav");
+        filters::save(&path, &delayed(3)).unwrap();
+        let _convolver = hold(&path);
+        assert_says(filters::save(&path, &delayed(7)).unwrap_err(), "another program has it open");
+        let delays =
+            ["room.wav", "room-2.wav"].map(|name| filters::load(scratch.path(name)).unwrap().delay());
+        assert_eq!(delays, [3, 7]);
+    }
+
+    #[test]
+    fn the_configuration_leaves_no_copies() {
+        let scratch = Scratch::new();
+        let _editor = hold(&scratch.file("config.toml", ""));
+        let saved = Config::in_folder(&scratch.path("")).update("mine", |_: &mut BTreeMap<String, i64>| {});
+        assert!(saved.unwrap_err().to_string().contains("another program has it open"));
+        assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 2, "the file and its lock");
+    }
+}

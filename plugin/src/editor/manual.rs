@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, line: Rect, model: &mut Model) {
 fn open(ui: &Ui, model: &mut Model) {
     let path = model.instance.config.beside("manual.html");
     path.parent().map(std::fs::create_dir_all);
-    model.say(match earbeam_files::text::write(&path, PAGE) {
+    model.say(match earbeam_files::output::refresh(&path, PAGE.as_bytes()) {
         Ok(()) => {
             ui.ctx().open_url(OpenUrl::new_tab(path.display()));
             Message::Done(format!("If no browser has opened, the manual is {}", path.display()))

@@ -51,7 +51,7 @@ fn every_axis_has_the_contracts_sign_and_the_file_plays_in_render() {
     let mut sound = hound::WavWriter::create(take.0.path().join("in.wav"), spec).unwrap();
     (0..96_000).for_each(|frame| sound.write_sample(frame % 100).unwrap());
     sound.finalize().unwrap();
-    let mut render = Command::new(built("release/earbeam"));
+    let mut render = earbeam_tests::earbeam();
     render.current_dir(&take.0).args(["render", "in.wav", "out.wav", "--automation", "poses.csv"]);
     assert_eq!(earbeam_tests::run(&mut render), "");
 }

@@ -5,7 +5,7 @@ mod refusals;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Output;
 
 use earbeam_dsp::Pose;
 use earbeam_tests::built;
@@ -18,12 +18,7 @@ fn models() -> PathBuf {
 
 /// Runs `earbeam track` in a folder.
 fn track(folder: &Path, words: &str) -> Output {
-    Command::new(built("release/earbeam"))
-        .current_dir(folder)
-        .arg("track")
-        .args(words.split(' '))
-        .output()
-        .unwrap()
+    earbeam_tests::earbeam().current_dir(folder).arg("track").args(words.split(' ')).output().unwrap()
 }
 
 /// A film in `film.y4m`.

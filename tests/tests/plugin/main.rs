@@ -12,10 +12,12 @@ mod scenes;
 mod sharing;
 mod trackers;
 mod validation;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 mod vst3;
 #[cfg(unix)]
 mod webcam;
+#[cfg(windows)]
+mod windows;
 
 use std::path::Path;
 

@@ -1,12 +1,10 @@
 //! What a producer hears in a CLAP host.
 
-use std::process::Command;
-
 use earbeam_dsp::Pose;
 use earbeam_tests::ears::{Listener, TONES_HZ};
 use earbeam_tests::host::{MAX_BLOCK, Plugin};
 use earbeam_tests::signal::{Audio, Random, difference_db, noise, tones};
-use earbeam_tests::{RATE, alone, built, run};
+use earbeam_tests::{RATE, alone, run};
 
 use crate::{SCENE, read_wav, write_wav};
 
@@ -94,7 +92,7 @@ fn the_plugin_and_the_command_make_the_same_sound() {
     alone(|home| {
         let input = noise(2, RATE / 2);
         write_wav(&home.join("in.wav"), &input);
-        let mut render = Command::new(built(&format!("release/earbeam{}", std::env::consts::EXE_SUFFIX)));
+        let mut render = earbeam_tests::earbeam();
         render.current_dir(home).args(["render", "in.wav", "out.wav"]);
         for (name, value) in SCENE {
             render.args(["--set", &format!("{}={value}", name.to_lowercase().replace(' ', "_"))]);

@@ -240,3 +240,22 @@ fn an_instance_follows_its_own_object_and_a_mute_fades() {
         assert!((input[480] - 0.5).abs() < 0.01 && input[1_000] == end);
     }
 }
+
+#[test]
+fn what_could_not_be_saved_is_saved_once_the_file_allows_it() {
+    let ((folder, hub), port) = (hub(), free_port());
+    let (_follower, tracker) = listening(&hub, port);
+    let path = folder.path().join("config.toml");
+    fs::write(&path, "[damaged").unwrap();
+    tracker.choose_webcam(crate::host::Choice { on: false, camera: Some("Brio".into()) });
+    send(port, &osc("/yaw", &[40.0]));
+    soon(|| yaw(&tracker).is_some());
+    tracker.recentre();
+    // Time for the centre's first save to fail as well.
+    thread::sleep(Duration::from_millis(600));
+    assert!(hub.config_error().is_some());
+
+    fs::remove_file(&path).unwrap();
+    soon(|| fs::read_to_string(&path).is_ok_and(|text| text.contains("Brio") && text.contains("[40.0,")));
+    soon(|| hub.config_error().is_none());
+}

@@ -27,6 +27,10 @@ impl Choices {
         &self.now
     }
 
+    pub(super) fn unsaved(&self) -> Option<Choice> {
+        (self.now != self.saved).then(|| self.now.clone())
+    }
+
     /// The choice holds in this process even if it cannot be saved.
     pub(super) fn make(&mut self, config: &Config, choice: Choice) -> Result<(), ConfigError> {
         self.now = choice;

@@ -52,6 +52,11 @@ impl Webcam {
         lock(&self.choices).make(config, choice)
     }
 
+    /// The choice, if the file does not have it.
+    pub(crate) fn unsaved_choice(&self) -> Option<Choice> {
+        lock(&self.choices).unsaved()
+    }
+
     /// Takes a choice that another process has made.
     pub(crate) fn read_choice(&self, config: &Config) {
         lock(&self.choices).read(config);

@@ -4,19 +4,13 @@
 //! even if the DAW crashes. Of a user's processes, the one that has locked `webcam.lock` runs the camera, and
 //! when it goes another takes over.
 
-use std::fs::{self, File, TryLockError};
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, thread};
+use std::fs::{File, TryLockError};
+use std::process::{Child, Stdio};
+use std::time::Duration;
 
 use earbeam_files::config::Config;
+use earbeam_files::program;
 
-/// The folder with the command and its models.
-const FOLDER: &str = "earbeam-camera";
-const IN_BUNDLE: &str = "../Resources/earbeam-camera";
-/// Names another program to run in the command's place.
-const OVERRIDE: &str = "EARBEAM_COMMAND";
 /// How soon the camera's process is started again, and the lock tried again.
 const RESTART_S: f64 = 2.0;
 const RELOCK_S: f64 = 0.25;
@@ -97,23 +91,18 @@ struct Process {
 impl Process {
     /// `None` if another of the user's processes runs the camera.
     fn start(errand: &Errand, config: &Config) -> Result<Option<Self>, String> {
-        let program = find_command()?;
+        let mut command = program::earbeam()?;
         // Where nothing can be locked, a second process is told that the camera is busy.
-        let lock = open_lock(config);
+        let lock = config.open_lock("webcam.lock").ok();
         if lock.as_ref().is_some_and(|lock| matches!(lock.try_lock(), Err(TryLockError::WouldBlock))) {
             return Ok(None);
         }
-        let mut command = Command::new(&program);
         command.args(["track", "--attended", "--send", &errand.port.to_string()]);
         command.args(errand.camera.iter().map(|name| format!("--camera={name}")));
         command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        #[cfg(windows)]
-        {
-            const CREATE_NO_WINDOW: u32 = 0x0800_0000;
-            std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
-        }
-        let child =
-            command.spawn().map_err(|cause| format!("{} cannot be started: {cause}.", program.display()))?;
+        let child = command
+            .spawn()
+            .map_err(|cause| format!("{} cannot be started: {cause}.", command.get_program().display()))?;
         Ok(Some(Self { child, _lock: lock }))
     }
 
@@ -125,36 +114,6 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.child.stdin = None;
-        let asked = Instant::now();
-        while self.ending().is_none() && asked.elapsed() < 2 * CLOSING {
-            if asked.elapsed() > CLOSING {
-                self.child.kill().ok();
-            }
-            thread::sleep(Duration::from_millis(5));
-        }
+        program::dismiss(&mut self.child, CLOSING);
     }
-}
-
-fn open_lock(config: &Config) -> Option<File> {
-    let path = config.beside("webcam.lock");
-    fs::create_dir_all(path.parent()?).ok()?;
-    File::create(path).ok()
-}
-
-/// The command that came with this plugin or program: beside it, or among its bundle's resources.
-fn find_command() -> Result<PathBuf, String> {
-    if let Some(program) = env::var_os(OVERRIDE) {
-        return Ok(program.into());
-    }
-    // A relative path would be looked up in whatever folder the host is in.
-    let library = process_path::get_dylib_path().filter(|path| path.is_absolute());
-    let linked = library.as_ref().and_then(|path| path.canonicalize().ok());
-    let homes: Vec<PathBuf> = [library, linked, env::current_exe().ok()].into_iter().flatten().collect();
-    let name = format!("earbeam{}", env::consts::EXE_SUFFIX);
-    let places = homes.iter().flat_map(|home| [FOLDER, IN_BUNDLE].map(|place| home.with_file_name(place)));
-    places.map(|place| place.join(&name)).find(|program| program.is_file()).ok_or_else(|| {
-        let home = homes.first().cloned().unwrap_or_default();
-        format!("The camera's program is missing. Put Earbeam's folder {FOLDER} beside {}.", home.display())
-    })
 }

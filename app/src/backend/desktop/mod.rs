@@ -32,7 +32,7 @@ use earbeam_plugin::standalone::Flag;
 
 /// The server's positions for channels end with 7.1.
 const MOST_CHANNELS: usize = 8;
-/// The buffers that wait in the server. They reach it through a socket, from a thread with no priority.
+/// The buffers that wait in the server. They reach it through a socket, from a thread that may have no priority.
 const BUFFERS: u32 = 4;
 /// The frames that are played at a time.
 const PIECE: usize = 1_024;
@@ -61,6 +61,7 @@ impl Running {
         let has_died = has_died.clone();
         self.sockets.push(socket);
         self.threads.push(thread::spawn(move || {
+            super::priority::raise();
             work(server).ok();
             has_died.set(true);
         }));

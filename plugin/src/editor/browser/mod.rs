@@ -1,67 +1,30 @@
-//! A file dialog inside the window, with a field for a typed path.
-//!
-//! The system's dialog would need a desktop portal on Linux, and a thread that cannot be ended when the
-//! host unloads the plugin.
+//! A file dialog inside the window, with a field for a typed path. The system's own opens over it, if there is one.
 
+mod errand;
+mod listing;
+mod native;
+mod typed;
+
+use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::{env, fs};
+use std::task::Poll;
+use std::time::Duration;
 
 use egui::{Align, Button, Context, Frame, Id, Key, Layout, Modal, RichText, ScrollArea, TextEdit, Ui, vec2};
 
+pub(crate) use self::errand::Errand;
+use self::listing::Entry;
+use self::native::NativeDialog;
 use super::{theme, widgets};
-use crate::assets::{Role, file_name};
+use crate::assets::file_name;
 use crate::guard::lock;
 
-/// A folder is listed no further, so that a huge one cannot stall the window. A path can still be typed.
-const MAX_ENTRIES: usize = 5_000;
+/// How often the system's dialog is asked for its answer.
+const POLL: Duration = Duration::from_millis(100);
 
 /// Where the last file was picked, in any instance.
 static LAST_FOLDER: Mutex<Option<PathBuf>> = Mutex::new(None);
-
-/// What a file is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Errand {
-    Asset(Role),
-    LoadPreset,
-    SavePreset,
-    LoadLayout,
-    SaveLayout,
-    Record,
-    Play,
-}
-
-impl Errand {
-    fn title(self) -> &'static str {
-        match self {
-            Self::Asset(Role::Head) => "Choose a head (SOFA, or a fit)",
-            Self::Asset(Role::Filters) => "Choose a filter file",
-            Self::Asset(Role::Equaliser) => "Choose a measured response, or a correction",
-            Self::LoadPreset => "Load a preset",
-            Self::SavePreset => "Save a preset",
-            Self::LoadLayout => "Import a layout",
-            Self::SaveLayout => "Export the layout",
-            Self::Record => "Record the head's movement",
-            Self::Play => "Choose a song, a film or a folder",
-        }
-    }
-
-    fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::Asset(Role::Head) => &["sofa", "toml"],
-            Self::Asset(Role::Filters) => &["wav"],
-            Self::Asset(Role::Equaliser) => &["wav", "sofa", "flac", "aif", "aiff", "txt", "csv", "frd"],
-            Self::LoadPreset | Self::SavePreset => &["toml"],
-            Self::LoadLayout | Self::SaveLayout => &["json"],
-            Self::Record => &["csv"],
-            Self::Play => earbeam_files::audio::ENDINGS,
-        }
-    }
-
-    fn writes(self) -> bool {
-        matches!(self, Self::SavePreset | Self::SaveLayout | Self::Record)
-    }
-}
 
 /// How a frame of the dialog ended.
 pub enum Outcome {
@@ -74,14 +37,14 @@ pub enum Outcome {
 pub struct Browser {
     errand: Errand,
     folder: PathBuf,
-    /// Whether each is a file, and its name: folders first.
-    entries: Vec<(bool, String)>,
+    entries: Vec<Entry>,
     typed: String,
     is_ticked: bool,
     error: Option<String>,
     /// The existing file that the user has been asked about.
     replacing: Option<PathBuf>,
     wants_focus: bool,
+    native: NativeDialog,
 }
 
 impl Browser {
@@ -100,11 +63,15 @@ impl Browser {
             error: None,
             replacing: None,
             wants_focus: true,
+            native: NativeDialog::new(),
         };
         let folders = [folder, lock(&LAST_FOLDER).clone(), env::home_dir()];
         browser.enter(
             folders.into_iter().flatten().find(|folder| folder.is_dir()).unwrap_or_else(|| "/".into()),
         );
+        if !errand.has_option() {
+            browser.native.open(errand, &browser.folder);
+        }
         browser
     }
 
@@ -128,28 +95,20 @@ impl Browser {
     }
 
     fn enter(&mut self, folder: PathBuf) {
-        let listing = match fs::read_dir(&folder) {
-            Ok(listing) => listing,
-            Err(cause) => return self.error = Some(format!("{}: {cause}", folder.display())),
-        };
-        let is_wanted = |path: &Path| {
-            let extension = path.extension().unwrap_or_default();
-            self.errand.extensions().iter().any(|each| extension.eq_ignore_ascii_case(each))
-        };
-        let paths = listing.flatten().take(MAX_ENTRIES).map(|entry| entry.path());
-        let entries = paths.filter_map(|path| {
-            let (is_file, name) = (!path.is_dir(), file_name(&path));
-            (!name.starts_with('.') && (!is_file || is_wanted(&path))).then_some((is_file, name))
-        });
-        self.entries = entries.collect();
-        self.entries.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_lowercase()));
-        (self.folder, self.error) = (folder, None);
+        match listing::of(&folder, self.errand.extensions()) {
+            Ok(entries) => {
+                self.entries = entries;
+                self.folder = folder;
+                self.error = None;
+            }
+            Err(cause) => self.error = Some(format!("{}: {cause}", folder.display())),
+        }
     }
 
     /// Acts on what is typed: enters a folder, or gives the file.
     fn submit(&mut self) -> Option<PathBuf> {
         self.wants_focus = true;
-        let mut path = resolve(&self.typed, &self.folder)?;
+        let mut path = typed::resolve(&self.typed, &self.folder)?;
         if path.is_dir() {
             self.typed.clear();
             self.enter(path);
@@ -168,12 +127,32 @@ impl Browser {
         Some(path)
     }
 
+    /// Takes the file that has been chosen in the system's dialog, as if it had been typed.
+    fn take_native_choice(&mut self, context: &Context) -> Option<PathBuf> {
+        let Poll::Ready(choice) = self.native.poll() else {
+            context.request_repaint_after(POLL);
+            return None;
+        };
+        self.typed = choice?;
+        // That dialog has asked whether to replace a file of this very name.
+        self.replacing =
+            Some(PathBuf::from(&self.typed)).filter(|path| self.errand.writes() && path.exists());
+        self.submit()
+    }
+
     pub fn show(&mut self, context: &Context) -> Outcome {
+        if let Some(path) = self.take_native_choice(context) {
+            return Outcome::Chosen(path);
+        }
         let frame = Frame::new().fill(theme::CARD).stroke((1.0, theme::HOVERED)).inner_margin(18);
         let modal = Modal::new(Id::unique("browser")).frame(frame.corner_radius(theme::CARD_RADIUS));
         let response =
             modal.backdrop_color(egui::Color32::from_black_alpha(170)).show(context, |ui| self.contents(ui));
-        if response.should_close() { Outcome::Cancelled } else { response.inner }
+        let outcome = if response.should_close() { Outcome::Cancelled } else { response.inner };
+        if !matches!(outcome, Outcome::Open) {
+            self.native.close();
+        }
+        outcome
     }
 
     fn contents(&mut self, ui: &mut Ui) -> Outcome {
@@ -181,11 +160,18 @@ impl Browser {
         ui.spacing_mut().item_spacing.y = 8.0;
         ui.label(RichText::new(self.errand.title()).heading().color(theme::TEXT));
         ui.horizontal(|ui| {
-            for (label, folder) in
-                [("Up", self.folder.parent().map(Path::to_owned)), ("Home", env::home_dir())]
-            {
+            for (label, folder) in [("Up", listing::above(&self.folder)), ("Home", env::home_dir())] {
                 let button = ui.add_enabled(folder.is_some(), Button::new(label));
-                folder.filter(|_| button.clicked()).into_iter().for_each(|folder| self.enter(folder));
+                if let Some(folder) = folder.filter(|_| button.clicked()) {
+                    self.enter(folder);
+                }
+            }
+            if self.native.exists() {
+                let button = ui.add_enabled(!self.native.is_open(), Button::new("Browse…"));
+                if button.on_hover_text("Opens the system's own dialog.").clicked() {
+                    self.native.open(self.errand, &self.folder);
+                    ui.ctx().request_repaint();
+                }
             }
             ui.add(egui::Label::new(self.folder.display().to_string()).truncate());
         });
@@ -209,10 +195,11 @@ impl Browser {
 
         let mut outcome = Outcome::Open;
         ui.horizontal(|ui| {
-            if matches!(self.errand, Errand::LoadPreset | Errand::SavePreset) {
+            if self.errand.has_option() {
                 ui.checkbox(&mut self.is_ticked, "With its room, head and files");
             }
-            if self.errand == Errand::Play && ui.button("Play all in this folder").clicked() {
+            let can_play_all = self.errand == Errand::Play && self.folder.is_dir();
+            if can_play_all && ui.button("Play all in this folder").clicked() {
                 *lock(&LAST_FOLDER) = Some(self.folder.clone());
                 outcome = Outcome::Chosen(self.folder.clone());
             }
@@ -244,11 +231,11 @@ impl Browser {
                     .min_scrolled_height(260.0);
                 area.max_height(260.0).show_rows(ui, theme::ROW_HEIGHT, self.entries.len(), |ui, rows| {
                     ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-                        for (is_file, name) in &self.entries[rows] {
+                        for Entry { is_file, name } in &self.entries[rows] {
                             let text = if *is_file {
                                 RichText::new(name)
                             } else {
-                                RichText::new(format!("{name}/"))
+                                RichText::new(format!("{}/", name.trim_end_matches('\\')))
                             };
                             let text = text.color(if *is_file { theme::TEXT } else { theme::SPEAKER });
                             let row = ui.add(Button::selectable(*name == self.typed, text).truncate());
@@ -271,39 +258,5 @@ impl Browser {
             None => {}
         }
         false
-    }
-}
-
-/// A path as people paste it: in quotes, from `~`, as a `file://` address, or relative to the folder shown.
-fn resolve(typed: &str, folder: &Path) -> Option<PathBuf> {
-    let typed = typed.trim().trim_matches(['"', '\'']);
-    if let Some(address) = typed.strip_prefix("file://") {
-        let mut pieces = address.split('%');
-        let mut bytes = pieces.next()?.as_bytes().to_vec();
-        for piece in pieces {
-            let (code, rest) = piece.split_at_checked(2)?;
-            bytes.push(u8::from_str_radix(code, 16).ok()?);
-            bytes.extend(rest.bytes());
-        }
-        return String::from_utf8(bytes).ok().map(PathBuf::from);
-    }
-    match Path::new(typed).strip_prefix("~") {
-        Ok(rest) => Some(env::home_dir()?.join(rest)),
-        Err(_) => Some(folder.join(typed)).filter(|_| !typed.is_empty()),
-    }
-}
-
-#[cfg(all(test, unix))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn paths_are_read_as_people_paste_them() {
-        let read = |typed| resolve(typed, Path::new("/heads"));
-        assert_eq!(read(" \"/a b/me.sofa\" "), Some("/a b/me.sofa".into()));
-        assert_eq!(read("file:///a%20b/m%C3%A9.sofa"), Some("/a b/mé.sofa".into()));
-        assert_eq!(read("me.sofa"), Some("/heads/me.sofa".into()));
-        assert_eq!(read("~/me.sofa"), env::home_dir().map(|home| home.join("me.sofa")));
-        assert_eq!((read(" "), read("file:///a%2")), (None, None));
     }
 }
