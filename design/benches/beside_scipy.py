@@ -23,7 +23,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, optimize
+from scipy import linalg, optimize, signal
 from scipy.io import wavfile
 
 Array = NDArray[np.float64]
@@ -156,10 +156,27 @@ def minimax(command: Path, responses: Array) -> bool:
     )
 
 
+def normal_equations(responses: Array, taps: int, cross_weight: float) -> Array:
+    """SciPy's quickest way: correlations, then Cholesky. Its Levinson solver takes no block-Toeplitz matrix."""
+    paths = responses * np.array([1, cross_weight])[:, None]
+    padded = np.pad(paths, ((0, 0), (0, 0), (0, max(0, taps - paths.shape[2]))))
+    zero = padded.shape[2] - 1
+
+    def block(one: Array, other: Array) -> Array:
+        lags = np.sum([signal.correlate(b, a) for a, b in zip(one, other, strict=True)], axis=0)
+        return np.asarray(linalg.toeplitz(lags[zero:][:taps], lags[zero::-1][:taps]), np.float64)
+
+    matrix = np.block([[block(one, other) for other in padded] for one in padded])
+    side = np.zeros((len(padded), taps))
+    side[:, : taps // 2 + 1] = padded[:, 0, taps // 2 :: -1]
+    factor = linalg.cho_factor(matrix, overwrite_a=True, check_finite=False)
+    return np.asarray(linalg.cho_solve(factor, side.ravel(), check_finite=False), np.float64)
+
+
 def least_squares(command: Path, responses: Array) -> bool:
     ours = earbeam(command, responses, "least-squares", 1_024, "--cross-weight", "100")
     matrix, wanted = system(responses, 1_024, 100)
-    seconds, taps = timed(lambda: linalg.lstsq(matrix, wanted)[0], 2)
+    seconds, taps = timed(lambda: normal_equations(responses, 1_024, 100), 5)
     # Filters are stored in 32 bits, which limits how small an error can be.
     errors = [
         np.linalg.norm(matrix @ answer - wanted) + 1e-5
@@ -168,9 +185,9 @@ def least_squares(command: Path, responses: Array) -> bool:
     return report(
         "least-squares, 1024 taps",
         ours.seconds,
-        "lstsq",
+        "Cholesky",
         seconds,
-        5,
+        1,
         float(errors[0] / errors[1]),
     )
 

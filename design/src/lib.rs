@@ -20,6 +20,7 @@ mod error;
 mod figures;
 #[doc(hidden)]
 pub mod fit;
+mod learning;
 mod math;
 mod measure;
 mod methods;
@@ -31,8 +32,9 @@ mod task;
 pub use band::Band;
 pub use error::Error;
 pub use figures::{Figures, Level, Separation, peak_gain_db};
+pub use learning::Learning;
 pub use measure::{Measured, Sweep, Warning, measure};
 pub use methods::Method;
 pub use model::free_field_responses;
-pub use plan::{Design, Learning, Plan};
+pub use plan::{Design, Plan};
 pub use problem::Problem;

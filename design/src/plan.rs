@@ -7,7 +7,10 @@ use crate::math::{energy, narrow, peak, widen};
 use crate::methods::{self, Shaping};
 use crate::problem::is_silent;
 use crate::task::{Bank, Task, mean_level};
-use crate::{Band, Error, Method, Problem};
+use crate::{Band, Error, Learning, Method, Problem};
+
+/// A head and a loudspeaker have died away by then, so a response that rings for longer is a room's.
+const ROOM_RINGING_S: f64 = 0.025;
 
 /// A checked problem, ready to be solved.
 #[derive(Clone, Debug)]
@@ -29,25 +32,24 @@ pub struct Design {
     pub learning: Option<Learning>,
 }
 
-/// The course of an adaptation.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Learning {
-    /// Samples of training so far, and the error since the point before, in dB relative to the wanted signal.
-    pub curve: Vec<(usize, f64)>,
-    /// Whether training was left to converge, but was stopped at its limit with the error still falling.
-    pub cut_short: bool,
+impl Problem {
+    /// Checks the problem and settles what it leaves open. This takes well under a second.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        self.check_signals()?;
+        self.check_ranges()?;
+        Plan::new(self)
+    }
 }
 
 impl Plan {
-    pub(crate) fn new(problem: &Problem) -> Result<Self, Error> {
+    fn new(problem: &Problem) -> Result<Self, Error> {
         let (mut task, gain) = unit_task(problem)?;
         let arrival = task.arrival();
         let target_peak =
             task.targets.iter().flatten().filter(|each| !each.is_empty()).map(|each| peak(each).0).min();
         let earliest = arrival.saturating_sub(target_peak.unwrap_or(0));
         let ringing = ringing(&task).saturating_sub(arrival);
-        let is_room = ringing as f64 > 0.025 * task.rate;
+        let is_room = ringing as f64 > ROOM_RINGING_S * task.rate;
         let shaping = Shaping {
             max_gain: 10_f64.powf(problem.max_boost_db.unwrap_or(Problem::DEFAULT_MAX_BOOST_DB) / 20.0),
             favour: problem.favour,

@@ -2,7 +2,7 @@
 
 use earbeam_dsp::{FilterSet, Format};
 
-use crate::{Band, Error, Method, Plan};
+use crate::{Band, Error, Method};
 
 /// Measured responses, and what filters should make of them. What is left `None` is chosen to suit them.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,14 +67,7 @@ impl Problem {
         }
     }
 
-    /// Checks the problem and settles what it leaves open. This takes well under a second.
-    pub fn plan(&self) -> Result<Plan, Error> {
-        self.check_signals()?;
-        self.check_ranges()?;
-        Plan::new(self)
-    }
-
-    fn check_signals(&self) -> Result<(), Error> {
+    pub(crate) fn check_signals(&self) -> Result<(), Error> {
         let (speakers, most) = (self.responses.len(), FilterSet::MAX_SPEAKERS);
         let cause = format_args!("there are {speakers}; give one for each of 1 to {most} loudspeakers");
         Error::unless((1..=most).contains(&speakers), "responses", cause)?;
@@ -98,7 +91,7 @@ impl Problem {
         self.target.as_ref().map_or(Ok(()), |target| check_signal(target, ears).map_err(Error::Target))
     }
 
-    fn check_ranges(&self) -> Result<(), Error> {
+    pub(crate) fn check_ranges(&self) -> Result<(), Error> {
         let within = |name, value: Option<f64>, least: f64, most: f64| {
             let value = value.unwrap_or(least);
             let cause = format_args!("{value} is out of range; it must be from {least} to {most}");

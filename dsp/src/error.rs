@@ -1,13 +1,13 @@
 //! Why a format, a head or a set of filters cannot be used.
 
-use crate::{FilterSet, Format};
+use crate::limits::{MAX_TAPS, RATES};
 
 /// Why the engine cannot take what it was given. Each message can follow a file's name and a colon.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The sample rate is out of range.
-    #[error("the sample rate is {actual} Hz; it must be from {} to {} Hz", Format::RATES.start(), Format::RATES.end())]
+    #[error("the sample rate is {actual} Hz; it must be from {} to {} Hz", RATES.start(), RATES.end())]
     Rate {
         /// The rate given, in Hz.
         actual: u32,
@@ -31,7 +31,7 @@ pub enum Error {
     #[error("these filters cannot be played: {0}")]
     Filters(String),
     /// The filters are too long for an engine's rate.
-    #[error("at {rate} Hz these filters have {actual} taps, and the most is {}", FilterSet::MAX_TAPS)]
+    #[error("at {rate} Hz these filters have {actual} taps, and the most is {}", MAX_TAPS)]
     Taps {
         /// Their length once they are resampled.
         actual: usize,

@@ -16,7 +16,7 @@ pub struct Format {
 
 impl Format {
     /// The sample rates that an engine can run at, in Hz.
-    pub const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
+    pub const RATES: std::ops::RangeInclusive<u32> = crate::limits::RATES;
     /// The most input channels, but for a sound field.
     pub const MAX_CHANNELS: usize = 18;
 

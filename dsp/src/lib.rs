@@ -36,11 +36,13 @@
 // engine/    when is each filter designed, and played?
 // head/ serves the first two, and plumbing/ lies below all. None of the three knows of the next.
 
+mod deprecated;
 mod engine;
 mod error;
 mod format;
 mod geometry;
 mod head;
+mod limits;
 mod plumbing;
 pub mod prediction;
 mod scene;
@@ -51,14 +53,17 @@ mod speakers;
 mod testing;
 
 #[doc(hidden)]
+#[allow(deprecated)]
+pub use deprecated::terms;
+#[doc(hidden)]
 pub use engine::Limiting;
 pub use engine::{Engine, Loader};
 pub use error::Error;
 pub use format::Format;
 pub use geometry::{Direction, Ears, Pose, SPEED_OF_SOUND_M_S, wrap_degrees};
-pub use head::{Head, Measurement};
 #[doc(hidden)]
-pub use head::{fit, terms};
+pub use head::fit;
+pub use head::{Head, Measurement};
 pub use plumbing::resample::resample_response;
 pub use settings::{
     AmbisonicFormat, Canceller, Choice, Group, HeadModel, Input, Kind, Layout, Output, Range, Setting,
@@ -67,3 +72,12 @@ pub use settings::{
 pub use speakers::equaliser::Equaliser;
 pub use speakers::filter_set::FilterSet;
 pub use speakers::layout::{LayoutError, Loudspeaker, Loudspeakers};
+
+/// What Earbeam's own programs share beyond that. Nothing here is promised to any other.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::head::terms::{TERMS, terms};
+    pub use crate::plumbing::maths::inverse;
+    pub use crate::prediction::colour::{COLOUR_RANGE_DB, colour};
+    pub use crate::prediction::contour::{edges, outlines};
+}

@@ -42,8 +42,14 @@ pub fn write(path: impl AsRef<Path>, text: &str) -> Result<()> {
     output::write(path, text.as_bytes())
 }
 
-/// The name that is most like `word`, if any is like it at all.
+#[doc(hidden)]
+#[deprecated = "use a crate such as `strsim`"]
 pub fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    most_like(word, names)
+}
+
+/// The name that is most like `word`, if any is like it at all.
+pub(crate) fn most_like<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| {
         let is_part = name.split(['_', '-']).any(|part| part == word);

@@ -3,7 +3,7 @@
 use earbeam_dsp::{Choice, Kind, Range, Setting};
 
 use crate::number::Expected;
-use crate::text::{nearest, quoted};
+use crate::text::{most_like, quoted};
 
 /// Why a name is no setting, or a value does not fit its setting. The message names the setting.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,7 +31,7 @@ pub(crate) fn find_setting(name: &str) -> Option<Setting> {
 pub(crate) fn setting_named(name: &str) -> Result<Setting, SettingError> {
     find_setting(name).ok_or_else(|| {
         let names = || Setting::ALL.iter().map(|setting| setting.spec().name);
-        let advice = match nearest(name, names()) {
+        let advice = match most_like(name, names()) {
             Some(nearest) => format!("did you mean {nearest}?"),
             None => format!("the settings are {}", listed(names(), "and")),
         };
@@ -84,7 +84,8 @@ pub(crate) fn find_choice(choices: &[Choice], text: &str) -> Option<f32> {
 pub(crate) fn choice(setting: Setting, choices: &[Choice], text: &str) -> Result<f32, SettingError> {
     find_choice(choices, text).ok_or_else(|| {
         let names = || choices.iter().map(|choice| choice.name);
-        let guess = nearest(text, names()).map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+        let guess =
+            most_like(text, names()).map(|name| format!("; did you mean {name}?")).unwrap_or_default();
         SettingError::of(setting, format!("{} is not one of {}{guess}", quoted(text), listed(names(), "or")))
     })
 }

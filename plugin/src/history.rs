@@ -8,9 +8,9 @@ use earbeam_tracker::host::{Alignment, Choice};
 
 use crate::assets::Role;
 use crate::instance::Instance;
+use crate::loaded_preset::LoadedPreset;
 use crate::params::Id;
 use crate::set_up::SetUp;
-use crate::state::LoadedPreset;
 
 /// More steps than anyone walks back, in well under a megabyte.
 const MAX_STEPS: usize = 200;

@@ -1,7 +1,5 @@
 //! What the host's thread, the audio thread and the editor of one instance share.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, Weak};
 
 use atomic_float::AtomicF32;
@@ -11,35 +9,18 @@ use earbeam_files::scene::View;
 use earbeam_tracker::host::Tracker;
 
 use crate::assets::{Assets, Role};
+use crate::flag::Flag;
 use crate::guard::lock;
 use crate::history::History;
+use crate::loaded_preset::LoadedPreset;
 use crate::meters::Meters;
 use crate::params::{Id, Parameters};
 use crate::set_up::{self, SetUp};
-use crate::state::{LoadedPreset, WindowSize};
 use crate::test_sound;
+use crate::window_size::WindowSize;
 
 /// Every instance in the process.
 static OPEN: Mutex<Vec<Weak<Instance>>> = Mutex::new(Vec::new());
-
-/// A flag that one thread raises for another.
-#[derive(Default)]
-pub struct Flag(AtomicBool);
-
-impl Flag {
-    pub fn set(&self, raised: bool) {
-        self.0.store(raised, Relaxed);
-    }
-
-    pub fn get(&self) -> bool {
-        self.0.load(Relaxed)
-    }
-
-    /// Whether it was raised. Lowers it.
-    pub fn take(&self) -> bool {
-        self.0.swap(false, Relaxed)
-    }
-}
 
 /// The audio that an instance was last activated for.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,9 +6,11 @@
 mod assets;
 mod editor;
 mod entry;
+mod flag;
 mod guard;
 mod history;
 mod instance;
+mod loaded_preset;
 mod meters;
 mod own_presets;
 mod params;
@@ -22,3 +24,4 @@ mod stored_layout;
 mod test_sound;
 #[cfg(test)]
 mod testing;
+mod window_size;

@@ -4,34 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use crate::binaries::Binaries;
 use crate::disk::{copy_as, copy_into, remove};
 use crate::platform::{Platform, System};
-use crate::workspace::{Workspace, run};
-use crate::{libraries, mac, models};
-
-/// What the compiler has made.
-pub struct Binaries {
-    pub library: PathBuf,
-    pub command: PathBuf,
-    pub standalone: Option<PathBuf>,
-}
-
-impl Binaries {
-    pub fn build(workspace: &Workspace) -> Result<Self> {
-        let mut build = workspace.cargo("build");
-        build.args(["--lib", "--bin", "earbeam"]);
-        if workspace.has_standalone {
-            libraries::check(&workspace.platform)?;
-            build.args(["--bin", "earbeam-app"]);
-        }
-        run(&mut build)?;
-        Ok(Self {
-            library: workspace.output().join("release").join(workspace.platform.library()),
-            command: workspace.program("earbeam"),
-            standalone: workspace.has_standalone.then(|| workspace.program("earbeam-app")),
-        })
-    }
-}
+use crate::workspace::Workspace;
+use crate::{mac, models};
 
 /// What a user installs.
 pub struct Bundles {

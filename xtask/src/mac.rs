@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use plist::{Dictionary, Value};
 
-use crate::bundle::Binaries;
+use crate::binaries::Binaries;
 use crate::platform::Platform;
 use crate::workspace::{Workspace, run};
 

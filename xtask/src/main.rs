@@ -1,5 +1,6 @@
 //! Builds, tests, measures and installs Earbeam.
 
+mod binaries;
 mod bundle;
 mod disk;
 mod dist;

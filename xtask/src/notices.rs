@@ -5,13 +5,13 @@ use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use cargo_metadata::{CargoOpt, MetadataCommand, Package};
 
 use crate::workspace::{STANDALONE_FEATURE, Workspace, ask, cargo};
 
-/// The folders of the checkout with others' work that is compiled in, and its notices beside it.
-const EMBEDDED: [(&str, &str); 2] = [("Measured heads", "dsp/data"), ("The editor's font", "plugin/fonts")];
+/// It holds the only work of others in the checkout that is compiled in.
+const HEADS_CREDITS: &str = "dsp/data/CREDITS.md";
 
 /// The text of `THIRD-PARTY.txt`.
 pub fn gather(workspace: &Workspace) -> Result<String> {
@@ -20,13 +20,7 @@ pub fn gather(workspace: &Workspace) -> Result<String> {
          It contains the following work of others. The face models have their licence beside them, in\n\
          earbeam-camera/models.\n",
     );
-    for (what, folder) in EMBEDDED {
-        let notices = files_in(Path::new(folder), |name| name.ends_with(".txt") || name.ends_with(".md"))?;
-        ensure!(!notices.is_empty(), "{folder} holds no notice");
-        for path in notices {
-            section(&mut text, &format!("{what}: {}", file_name(&path)), &read(&path)?);
-        }
-    }
+    section(&mut text, "Measured heads", &read(Path::new(HEADS_CREDITS))?);
 
     let mut list = String::from(
         "The licence files that these packages carry follow the list. One that carries none is under the\n\

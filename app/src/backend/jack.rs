@@ -8,7 +8,7 @@ use jack::{
     AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, NotificationHandler, PortFlags, PortSpec,
 };
 
-use super::microphone::{Microphone, Outlet};
+use super::stream::{Microphone, Outlet};
 use super::{Audio, Backend, Deck, Facts, Flag, Stream};
 
 /// The client that records a microphone.

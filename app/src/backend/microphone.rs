@@ -4,22 +4,13 @@ use std::any::Any;
 use std::sync::Arc;
 
 use earbeam_plugin::standalone::Flag;
-use rtrb::{Consumer, Producer, RingBuffer};
+use rtrb::{Consumer, RingBuffer};
 
+use super::stream::{Microphone, Outlet};
 use super::{Backend, Facts, jack, system};
 
 /// The samples that can wait to be read: over a second at any rate.
 const WAITING: usize = 1 << 19;
-
-/// One input of a sound card, or one of JACK's ports.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Microphone {
-    pub name: String,
-    /// The device, or the port.
-    pub(super) id: String,
-    /// Of the device, from 0.
-    pub(super) channel: usize,
-}
 
 /// A microphone that is open until this is dropped.
 pub(crate) struct Listening {
@@ -27,12 +18,6 @@ pub(crate) struct Listening {
     pub samples: Consumer<f32>,
     pub has_died: Arc<Flag>,
     _running: Box<dyn Any>,
-}
-
-/// What a backend gets to open a microphone with.
-pub(super) struct Outlet {
-    pub samples: Producer<f32>,
-    pub has_died: Arc<Flag>,
 }
 
 /// The microphones that go with this stream.

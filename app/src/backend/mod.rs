@@ -18,8 +18,8 @@ use earbeam_plugin::standalone::Flag;
 
 #[cfg(target_os = "linux")]
 pub(super) use self::desktop::run_if_keeper;
-pub(super) use self::microphone::{Listening, Microphone, microphones};
-pub(super) use self::stream::{Facts, Stream};
+pub(super) use self::microphone::{Listening, microphones};
+pub(super) use self::stream::{Facts, Microphone, Stream};
 pub(super) use self::system::{Device, NAME as SYSTEM, devices};
 use super::deck::Deck;
 use super::options::{Audio, Backend};

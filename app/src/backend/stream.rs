@@ -1,9 +1,10 @@
-//! What every way to a sound card gives.
+//! What every way to a sound card gives and takes.
 
 use std::any::Any;
 use std::sync::Arc;
 
 use earbeam_plugin::standalone::Flag;
+use rtrb::Producer;
 
 use crate::options::Backend;
 
@@ -31,4 +32,20 @@ impl Stream {
     pub(super) fn new(facts: Facts, has_died: Arc<Flag>, running: impl Any) -> Self {
         Self { facts, has_died, _running: Box::new(running) }
     }
+}
+
+/// One input of a sound card, or one of JACK's ports.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Microphone {
+    pub name: String,
+    /// The device, or the port.
+    pub(super) id: String,
+    /// Of the device, from 0.
+    pub(super) channel: usize,
+}
+
+/// What a backend gets to open a microphone with.
+pub(super) struct Outlet {
+    pub samples: Producer<f32>,
+    pub has_died: Arc<Flag>,
 }

@@ -12,7 +12,7 @@ use cpal::{
 use rtrb::Producer;
 
 use super::bridge::{Bridge, MOST_FRAMES};
-use super::microphone::{Microphone, Outlet};
+use super::stream::{Microphone, Outlet};
 use super::{Audio, Backend, Deck, Facts, Flag, Stream, priority};
 
 pub(crate) const NAME: &str = if cfg!(target_os = "linux") { "ALSA" } else { "System" };

@@ -1,9 +1,9 @@
 //! The map of separation around the head, seen from above, as filled contours.
 
-use earbeam_dsp::prediction::{COLOUR_RANGE_DB, Map, SweetSpot, colour};
+use earbeam_dsp::internal::{COLOUR_RANGE_DB, colour, edges, outlines};
+use earbeam_dsp::prediction::{Map, SweetSpot};
 
 use super::axis::{Axis, Frame};
-use super::contour::outlines;
 use super::picture::{Align, INK, PANEL, Pen, Picture, Point, WHITE, rectangle};
 
 /// The steps of colour, each 2.5 dB, so that the sweet spot's edge is one of them.
@@ -34,12 +34,8 @@ pub fn draw(title: &str, map: &Map) -> Picture {
         let region = outlines(&map.db, map.points, level_db(step));
         picture.fill(region.iter().map(|outline| place(outline)).collect(), colour(level_db(step + 0.5)));
     }
-    // Where the sweet spot runs off the map, the map's border is not its edge.
-    let on_border = |at: &Point| [at.0, at.1].iter().any(|&index| index == 0.0 || index == last);
-    let zone = outlines(&map.db, map.points, SweetSpot::LEAST_DB);
-    let edges =
-        zone.iter().flat_map(|outline| outline.chunk_by(|from, to| !(on_border(from) && on_border(to))));
-    picture.stroke(edges.filter(|edge| edge.len() > 1).map(place).collect(), EDGE);
+    let zone = edges(&map.db, map.points, SweetSpot::LEAST_DB);
+    picture.stroke(zone.iter().map(|edge| place(edge)).collect(), EDGE);
     draw_cross(&mut picture, frame.point((0.5, 0.5)));
     frame.draw_axes(&mut picture);
     draw_legend(&mut picture);

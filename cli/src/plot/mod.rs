@@ -2,7 +2,6 @@
 
 mod axis;
 mod chart;
-mod contour;
 pub mod map;
 mod picture;
 mod png;

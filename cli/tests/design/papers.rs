@@ -73,11 +73,13 @@ fn rao_mathews_and_park() {
 
 #[test]
 #[ignore = "needs EARBEAM_TEST_DATA"]
-fn mouchtaris_reveliotis_and_kyriakakis() {
+fn mouchtaris_quotient_is_reached_by_ftf_in_the_papers_iterations_and_by_lms_in_four_times_as_many() {
     let (desk, kemar) = (Desk::new(), compact_kemar(&[30.0, -30.0, 0.0]));
     let (path, target) = (vec![kemar[0][..1].to_vec()], &kemar[2][0]);
     audio::write(desk.at("target.wav"), RATE, &[target]).unwrap();
-    for (method, iterations, least_db) in [("lms", 5_000, 20.0), ("lms", 20_000, 30.3), ("ftf", 500, 31.5)] {
+    for (method, iterations, printed_db) in
+        [("lms", 5_000, None), ("lms", 20_000, Some(30.3)), ("ftf", 500, Some(31.5))]
+    {
         let options =
             format!("--method {method} --iterations {iterations} --taps 200 --delay 70 --target target.wav");
         let heard = at_ears(&path, &desk.design(RATE, &path, &options)[0], SIZE);
@@ -87,9 +89,17 @@ fn mouchtaris_reveliotis_and_kyriakakis() {
             "quotient filter, {method}, {iterations} iterations: {:.1} dB signal to error",
             wanted - missed
         );
-        assert!(wanted - missed > least_db);
+        assert!(printed_db.is_none_or(|printed_db| wanted - missed > printed_db));
     }
-    for (name, pair) in [("MIT", kemar[..2].to_vec()), ("CIPIC", measured("cipic-kemar", &[30, -30]))] {
+}
+
+#[test]
+#[ignore = "needs EARBEAM_TEST_DATA"]
+fn mouchtaris_canceller_has_the_papers_30_db_on_average_though_not_at_every_frequency() {
+    let desk = Desk::new();
+    for (name, pair) in
+        [("MIT", compact_kemar(&[30.0, -30.0])), ("CIPIC", measured("cipic-kemar", &[30, -30]))]
+    {
         let ears = at_ears(&pair, &desk.design(RATE, &pair, "--method ftf --taps 349 --delay 140")[0], SIZE);
         let crosstalk = thirds_db(&ears[1], RATE, 1_000.0, 12_500.0);
         let highest = crosstalk.iter().copied().fold(f64::MIN, f64::max);
@@ -97,7 +107,7 @@ fn mouchtaris_reveliotis_and_kyriakakis() {
             "ftf canceller, {name}: crosstalk {:.1} dB on average, {highest:.1} dB at most",
             mean(&crosstalk)
         );
-        assert!(mean(&crosstalk) < -25.0);
+        assert!(mean(&crosstalk) < -30.0);
     }
 }
 

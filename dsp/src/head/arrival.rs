@@ -2,7 +2,7 @@
 
 use rustfft::num_complex::Complex32;
 
-use super::hrir_set::Point;
+use super::point::Point;
 use crate::plumbing::maths::{Transform, smoothstep};
 
 /// The excess phase is a delay only up to here; above, the pinna adds all-pass sections.

@@ -1,14 +1,14 @@
 //! The interaural time and level differences (ITD and ILD) of the average person: the far ear over the near one.
 //!
 //! A canceller needs only this ratio to be right, and a dummy head's fine structure is no one else's.
-//! `cargo xtask fit-average` fits the smooth model here; docs/heads.md has the method.
+//! `cargo xtask fit-average` fits the smooth model here; docs/how-it-works.md has the method.
 
 use std::f32::consts::{LN_10, TAU};
 
 use glam::Vec3;
 use rustfft::num_complex::Complex32;
 
-use super::hrir_set::Point;
+use super::point::Point;
 use super::terms::{TERMS, terms};
 use crate::plumbing::maths::interpolate;
 

@@ -5,7 +5,8 @@ use std::f32::consts::{PI, TAU};
 
 use rustfft::num_complex::{Complex32, Complex64};
 
-use super::hrir_set::{HrirSet, Point};
+use super::hrir_set::HrirSet;
+use super::point::Point;
 use crate::plumbing::maths::{Transform, lagrange, smoothed, smoothstep};
 
 /// Measuring loudspeakers roll off below this. A head lets such long waves pass as they are.

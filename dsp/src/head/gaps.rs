@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::hrir_set::Point;
+use super::point::Point;
 use crate::{Direction, Ears};
 
 /// A direction further than this from every measured one lies in a gap.

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::Measurement;
 use super::arrival::Timer;
+use super::point::Point;
 use crate::{Ears, Error, Format};
 
 /// Kept before the first sound, for responses that ring before their peak.
@@ -18,17 +19,6 @@ const MOST_DIRECTIONS: usize = 4_096;
 const INTERAURAL_S: std::ops::RangeInclusive<f32> = 200e-6..=1_500e-6;
 /// No ear is further than this from the middle of the head. More is a loudspeaker that stood further off.
 const MOST_COMMON_DELAY_S: f32 = 0.5e-3;
-
-/// Both ears' responses from one direction.
-#[derive(Clone)]
-pub struct Point {
-    pub direction: Vec3,
-    pub responses: Ears<Vec<f32>>,
-    /// When the sound arrives within each response.
-    pub onsets_s: Ears<f32>,
-    /// When it arrives at each ear, after it would have reached the middle of the head.
-    pub arrivals_s: Ears<f32>,
-}
 
 pub struct HrirSet {
     pub rate: f32,

@@ -9,8 +9,8 @@ use rustfft::num_complex::Complex32;
 
 use super::diffuse_field::DiffuseField;
 use super::gaps::Guess;
-use super::hrir_set::Point;
 use super::nearness::{RADIUS_M, SPHERE, Sphere};
+use super::point::Point;
 use super::size::{LARGEST, Stretcher};
 use super::trims::Trims;
 use super::{HeadData, Shared, average};

@@ -15,6 +15,7 @@ mod hrtf_table;
 mod kemar;
 mod mesh;
 mod nearness;
+mod point;
 mod size;
 pub mod terms;
 mod trims;

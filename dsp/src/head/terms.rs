@@ -1,6 +1,4 @@
 //! The functions of direction that the average head is a sum of.
-//!
-//! They are exported only for `cargo xtask fit-average`, and are no part of the stable interface.
 
 /// How many there are.
 pub const TERMS: usize = 10;

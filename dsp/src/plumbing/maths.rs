@@ -18,6 +18,23 @@ pub fn from_db(db: f32) -> f32 {
     10_f32.powf(db / 20.0)
 }
 
+/// The inverse of a positive-definite matrix, by Gauss-Jordan elimination. Such a matrix needs no search for pivots.
+pub fn inverse<const N: usize>(mut matrix: [[f64; N]; N]) -> [[f64; N]; N] {
+    // Each column that has been cleared holds a column of the inverse in its place.
+    for pivot in 0..N {
+        let scale = std::mem::replace(&mut matrix[pivot][pivot], 1.0).recip();
+        let known = matrix[pivot].map(|value| value * scale);
+        for row in &mut matrix {
+            let factor = std::mem::take(&mut row[pivot]);
+            for (value, known) in row.iter_mut().zip(known) {
+                *value -= factor * known;
+            }
+        }
+        matrix[pivot] = known;
+    }
+    matrix
+}
+
 pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
 }

@@ -14,7 +14,8 @@
 //! ```
 
 mod bands;
-mod colour;
+pub(crate) mod colour;
+pub(crate) mod contour;
 mod fitted;
 mod listening;
 mod matrix;
@@ -30,13 +31,15 @@ use std::ops::Range;
 
 use bands::{ALL, AVERAGED, Probes, decibels, mean};
 pub use bands::{Band, Separation};
-pub use colour::{COLOUR_RANGE_DB, colour};
 use matrix::{Both, Gains, Matrix, in_series};
 pub use predictor::Predictor;
 use room::Room;
 use rustfft::num_complex::Complex32;
 pub use zone::{Map, SweetSpot};
 
+#[doc(hidden)]
+#[allow(deprecated)]
+pub use crate::deprecated::{COLOUR_RANGE_DB, colour};
 use crate::{Ears, Head, HeadModel, Loudspeakers, Pose, Settings};
 
 /// Frequencies in each third octave for a single pose: every bin up to 1 kHz, and about 12 Hz apart at 5 kHz.

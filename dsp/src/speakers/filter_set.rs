@@ -70,7 +70,7 @@ impl FilterSet {
     /// The most loudspeakers, and so also the most favoured sets.
     pub const MAX_SPEAKERS: usize = 8;
     /// The most taps.
-    pub const MAX_TAPS: usize = 131_072;
+    pub const MAX_TAPS: usize = crate::limits::MAX_TAPS;
 
     /// Filters as `[input][loudspeaker][tap]`, whose sound comes `delay` samples late.
     ///

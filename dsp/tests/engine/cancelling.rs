@@ -1,15 +1,40 @@
-use earbeam_dsp::{Canceller, Head, HeadModel, Input, Output, Settings, Shadow};
+use std::f32::consts::TAU;
 
+use earbeam_dsp::{Canceller, Direction, Engine, Format, Head, HeadModel, Input, Output, Settings, Shadow};
+
+use crate::heads::{sphere, sphere_itd_s};
 use crate::support::*;
 
 const CANCELLERS: [Canceller; 3] = [Canceller::Feedforward, Canceller::Recursive, Canceller::Shuffler];
 
 #[test]
-fn the_centre_seat_has_45_db_of_separation_where_plain_stereo_has_6() {
+fn on_its_own_design_bins_the_canceller_inverts_its_own_head_to_45_db_at_every_rate() {
     assert!((separation(RATE, with![binaural(); canceller = Canceller::Off], 5_000.0) - 6.0).abs() < 1.0);
     for rate in [8_000, 22_050, 32_000, 44_100, 48_000, 64_000, 88_200, 192_000, 384_000] {
         let found = separation(rate, binaural(), 5_000_f32.min(rate as f32 / 2.6));
         assert!(found > 45.0, "{found} dB at {rate} Hz");
+    }
+}
+
+/// The engine is given the sphere's HRIRs. The ears here use none of its tables, only the sphere's formula.
+#[test]
+fn between_the_design_bins_a_sphere_that_is_known_by_formula_gets_35_db() {
+    // 35 dB is an error of 0.15 dB or 1° in the far ear's path (Gardner 1997, table 3.2).
+    const LEAST_DB: f32 = 35.0;
+    let (mut engine, mut loader) = Engine::new(&Format::new(RATE, 2).unwrap());
+    loader.set_head(Some(&Head::from_measurements(RATE as f32, &sphere(&[-30, 0, 30, 60], 15)).unwrap()));
+    let reply = impulse(&mut engine, with![binaural(); head = HeadModel::File], 2, 0, RATE as usize / 10);
+    let [left, right] = [0, 1].map(|speaker| spectrum(&reply[speaker]));
+    // At 30° the far ear is 5 dB down and 261 µs late.
+    let far = |hz: f32| {
+        Complex32::from_polar(10_f32.powf(-0.25), -TAU * hz * sphere_itd_s(Direction::new(30.0, 0.0)))
+    };
+    // These bins are 10 Hz apart, and the engine's 46.875.
+    for bin in 50..=500 {
+        let far = far(10.0 * bin as f32);
+        let separation_db =
+            20.0 * ((left[bin] + far * right[bin]).norm() / (far * left[bin] + right[bin]).norm()).log10();
+        assert!(separation_db > LEAST_DB, "{separation_db} dB at {bin}0 Hz");
     }
 }
 

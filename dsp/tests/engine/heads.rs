@@ -3,7 +3,7 @@ use earbeam_dsp::{Direction, Ears, Head, Measurement, SPEED_OF_SOUND_M_S};
 use crate::support::*;
 
 /// Woodworth's delay between the ears of a sphere 17.5 cm across (Gardner 1997, eq. 3.1).
-fn sphere_itd_s(direction: Direction) -> f32 {
+pub fn sphere_itd_s(direction: Direction) -> f32 {
     let lateral = direction.at(1.0)[1].clamp(-1.0, 1.0).asin();
     0.0875 / SPEED_OF_SOUND_M_S * (lateral + lateral.sin())
 }

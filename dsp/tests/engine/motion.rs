@@ -1,3 +1,6 @@
+//! The limits on spurious sound are what the engine reaches, with a margin. They show that it has not become
+//! worse, and not that nothing can be heard.
+
 use earbeam_dsp::{Canceller, HeadModel, Input, Output, Settings, Shadow};
 
 use crate::support::*;
@@ -15,7 +18,7 @@ fn assert_clean(name: &str, most_db: f32, settings: impl Fn(f32) -> Settings) {
 }
 
 #[test]
-fn nothing_is_heard_of_a_moving_source_but_its_movement() {
+fn a_moving_sources_spurious_sound_stays_70_to_85_db_down() {
     let mono = with![Settings::default(); input = Input::Mono];
     assert_clean("circling across 180°", -85.0, |time| with![mono; azimuth = 90.0 * time]);
     let stepped = |time: f32| (time * RATE as f32 / 1_024.0).floor() * 1_024.0 / RATE as f32;
@@ -38,7 +41,7 @@ fn nothing_is_heard_of_a_moving_source_but_its_movement() {
 }
 
 #[test]
-fn a_listener_can_sway_and_turn_all_the_way_round_with_any_canceller() {
+fn spurious_sound_stays_90_db_down_in_a_sway_and_55_in_a_whole_turn_with_any_canceller() {
     for (canceller, shadow) in [
         (Canceller::Feedforward, Shadow::Measured),
         (Canceller::Recursive, Shadow::Measured),
@@ -57,7 +60,7 @@ fn a_listener_can_sway_and_turn_all_the_way_round_with_any_canceller() {
 }
 
 #[test]
-fn no_switch_and_no_typed_value_makes_a_click() {
+fn the_click_of_a_switch_or_a_typed_value_stays_55_db_down_and_leaves_no_trace() {
     let start = with![azimuth = 70.0, listener_y = 0.1];
     let looping = with![start; canceller = Canceller::Recursive];
     for (before, after) in [

@@ -24,6 +24,7 @@ const DITHER_ROOM: f64 = 2.5;
 /// The kind of file, and its bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Encoding {
     FloatWav,
     Wav { bits: u16 },

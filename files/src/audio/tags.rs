@@ -16,6 +16,7 @@ const MAX_CHARACTERS: usize = 1_000;
 /// One thing that is kept of a piece's tags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Field {
     Title,
     Artist,

@@ -4,7 +4,7 @@ use earbeam_dsp::{Group, Kind, Setting};
 
 use super::logs;
 use crate::number::{Expected, is_unit, unit_factor, wrong_unit};
-use crate::text::{nearest, quoted};
+use crate::text::{most_like, quoted};
 use crate::value::{self, find_setting, folded};
 
 const TIME_NAMES: [&str; 4] = ["time", "t", "seconds", "timestamp"];
@@ -175,7 +175,7 @@ impl Columns {
     /// Passes over an extra column, unless it is a slip of the pen that would lose a lane.
     fn ignore(&mut self, name: &str) -> Result<(), String> {
         let free = Setting::ALL.iter().filter(|&&setting| setting.is_automatable() && !self.holds(setting));
-        let Some(near) = nearest(name, free.map(|setting| setting.spec().name)) else {
+        let Some(near) = most_like(name, free.map(|setting| setting.spec().name)) else {
             self.ignored.push(quoted(name));
             return Ok(());
         };

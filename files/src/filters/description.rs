@@ -130,7 +130,7 @@ impl Source<'_> {
         let Some(key) = table.keys().find(|key| !keys.contains(&key.get_ref().as_ref())) else {
             return Ok(());
         };
-        let advice = match text::nearest(key.get_ref(), keys.iter().copied()) {
+        let advice = match text::most_like(key.get_ref(), keys.iter().copied()) {
             Some(nearest) => format!("did you mean {nearest}?"),
             None => format!("the keys here are {}", keys.join(", ")),
         };

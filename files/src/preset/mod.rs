@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use earbeam_dsp::{HeadModel, Kind, Layout, Setting, Settings};
 
-use crate::text::{nearest, quoted};
+use crate::text::{most_like, quoted};
 use crate::value::{self, SettingError};
 
 const BUILT_IN: [(&str, &str); 9] = [
@@ -120,7 +120,7 @@ impl Preset {
                 (None, Some((file, what))) => {
                     let names = || choices[..file as usize].iter().map(|choice| choice.name);
                     let all = value::listed(names().chain([what]), "or");
-                    let guess = nearest(text, names()).map(|name| format!("; did you mean {name}?"));
+                    let guess = most_like(text, names()).map(|name| format!("; did you mean {name}?"));
                     let cause = format!("{} is not {all}{}", quoted(text), guess.unwrap_or_default());
                     return Err(SettingError::of(setting, cause));
                 }

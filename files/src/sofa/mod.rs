@@ -3,6 +3,7 @@
 mod container;
 mod data;
 mod places;
+mod rows;
 mod source;
 mod spectra;
 

@@ -7,7 +7,7 @@ use earbeam_dsp::Direction;
 use glam::{Mat3, Vec3};
 
 use super::container::{Container, Variable};
-use super::data::{MAX_MEASUREMENTS, Shape};
+use super::rows::{MAX_MEASUREMENTS, Shape};
 use crate::error::invalid;
 
 /// For files that give a direction with no distance. From here on, distance hardly changes a head's response.

@@ -7,7 +7,7 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
 use super::container::MAX_VALUES;
-use super::data::{Rows, Shape};
+use super::rows::{Rows, Shape};
 use crate::error::invalid;
 
 /// The spacing that uneven frequencies are interpolated to: 13 ms of response.

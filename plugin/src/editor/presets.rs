@@ -11,8 +11,8 @@ use super::model::{Message, Model};
 use super::{theme, widgets};
 use crate::assets::{Role, file_name};
 use crate::guard::lock;
+use crate::loaded_preset::LoadedPreset;
 use crate::own_presets;
-use crate::state::LoadedPreset;
 
 const MENU_WIDTH: f32 = 230.0;
 const ROOM_BUTTON_WIDTH: f32 = 68.0;

@@ -46,15 +46,13 @@ pub fn strong(size: f32) -> FontId {
 pub fn install(context: &Context) {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
-    for (name, family, bytes) in [
-        ("Inter", FontFamily::Proportional, &include_bytes!("../../fonts/Inter-Regular.otf")[..]),
-        (
-            "Inter SemiBold",
-            FontFamily::Name(STRONG.into()),
-            &include_bytes!("../../fonts/Inter-SemiBold.otf")[..],
-        ),
+    for (name, family, weight) in [
+        ("Inter", FontFamily::Proportional, 400.0),
+        ("Inter SemiBold", FontFamily::Name(STRONG.into()), 600.0),
     ] {
-        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
+        let mut font = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE);
+        font.tweak.coords.push("wght", weight);
+        fonts.font_data.insert(name.into(), Arc::new(font));
         fonts.families.insert(family, [name.into()].into_iter().chain(fallbacks.clone()).collect());
     }
     context.set_fonts(fonts);

@@ -9,7 +9,7 @@ use earbeam_tracker::host::{MAX_OBJECT, Tracker};
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 
-use crate::instance::Flag;
+use crate::flag::Flag;
 
 /// The name of one parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

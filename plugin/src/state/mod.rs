@@ -4,11 +4,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use earbeam_dsp::{Setting, Settings};
-use earbeam_files::Preset;
+use earbeam_dsp::Settings;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::assets::Role;
@@ -17,58 +15,10 @@ use crate::history::History;
 use crate::instance::Instance;
 use crate::params::{Id, Shape};
 use crate::stored_layout::StoredLayout;
+use crate::window_size::WindowSize;
 
 /// Rises when a stored value changes its meaning. A new parameter or field needs no new version.
 const VERSION: u64 = 1;
-
-/// The editor's size, in the system's points.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub(crate) struct WindowSize {
-    pub width: f32,
-    pub height: f32,
-}
-
-impl WindowSize {
-    pub(crate) const SMALLEST: Self = Self { width: 860.0, height: 580.0 };
-    const LARGEST: f32 = 8_192.0;
-
-    pub(crate) fn limited(self) -> Self {
-        Self {
-            width: self.width.clamp(Self::SMALLEST.width, Self::LARGEST),
-            height: self.height.clamp(Self::SMALLEST.height, Self::LARGEST),
-        }
-    }
-}
-
-/// What a 1080p laptop at 150% has left under its task bar and inside a host's frame.
-impl Default for WindowSize {
-    fn default() -> Self {
-        Self { width: 1_040.0, height: 600.0 }
-    }
-}
-
-/// The preset that was last loaded or saved.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub(crate) struct LoadedPreset {
-    pub name: String,
-    /// What it set, by the settings' names.
-    values: BTreeMap<String, f32>,
-}
-
-impl LoadedPreset {
-    pub(crate) fn new(name: &str, preset: &Preset) -> Self {
-        let values = preset.values().map(|(setting, plain)| (setting.spec().name.into(), plain)).collect();
-        Self { name: name.into(), values }
-    }
-
-    /// Whether all that it set is still so, as nearly as a host's parameters hold a value.
-    pub(crate) fn is_as_loaded(&self, settings: &Settings) -> bool {
-        Setting::ALL.iter().all(|&setting| {
-            let is_near = |plain: &f32| (plain - settings.get(setting)).abs() <= 1e-3 * plain.abs().max(1.0);
-            self.values.get(setting.spec().name).is_none_or(is_near)
-        })
-    }
-}
 
 /// A parameter's plain value as the framework stores it.
 fn stored(id: Id, plain: f32) -> ParamValue {

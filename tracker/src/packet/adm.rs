@@ -2,8 +2,8 @@
 
 use rosc::OscType;
 
-use super::dialects::{all, one_of, position, rotation, signed};
 use super::osc::{numbers, switch};
+use super::parts::{all, one_of, position, rotation, signed};
 use super::{Content, MAX_DEGREES, Parts, Rotation};
 
 /// The highest object number that can be followed: as many as a Dolby Atmos master has.

@@ -1,10 +1,9 @@
 //! Each dialect's addresses, and its axes turned into Earbeam's.
 
-use std::array;
-
 use rosc::{OscMessage, OscType};
 
 use super::osc::{after_name, numbers, switch};
+use super::parts::{all, one_of, position, rotation, signed};
 use super::{Content, Dialect, Parts, Rotation, Sender, adm, webcam};
 
 /// IEM's plugins are sent the rotation of the scene, which undoes that of the head.
@@ -90,32 +89,6 @@ fn component(
     let angle = one_of(["yaw", "pitch", "roll"], name, arguments).map(|parts| parts.map(angles));
     let part = || one_of(["qw", "qx", "qy", "qz"], name, arguments).map(|parts| parts.map(quaternion));
     Some(angle.or_else(part)?.map(rotation))
-}
-
-/// The one coordinate that `name` stands for. `None` if it is none of `names`.
-pub(super) fn one_of<const N: usize>(
-    names: [&str; N],
-    name: &str,
-    arguments: &[OscType],
-) -> Option<Option<Parts<N>>> {
-    let named = names.contains(&name).then(|| numbers(arguments))?;
-    Some(named.map(|[value]| names.map(|each| (each == name).then_some(value))))
-}
-
-pub(super) fn all<const N: usize>(arguments: &[OscType]) -> Option<Parts<N>> {
-    numbers(arguments).map(|values| values.map(Some))
-}
-
-pub(super) fn signed<const N: usize>(parts: Parts<N>, signs: [f64; N]) -> Parts<N> {
-    array::from_fn(|index| parts[index].map(|value| value * signs[index]))
-}
-
-pub(super) fn position(position: Parts<3>) -> Content {
-    Content::Pose { position: Some(position), rotation: None, age_s: None }
-}
-
-pub(super) fn rotation(rotation: Rotation) -> Content {
-    Content::Pose { position: None, rotation: Some(rotation), age_s: None }
 }
 
 fn pose(position: Parts<3>, rotation: Rotation) -> Content {

@@ -5,6 +5,7 @@
 mod adm;
 mod dialects;
 mod osc;
+mod parts;
 mod sender;
 mod webcam;
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Parts;
-use super::dialects::signed;
+use super::parts::signed;
 
 /// Whose meaning `/ypr`, `/quaternion` and their relatives have. A packet does not say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,7 +11,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use crate::bundle::{Binaries, Bundles};
+use crate::bundle::Bundles;
 use crate::disk::{copy_into, remove};
 use crate::platform::{Platform, System};
 use crate::workspace::Workspace;
@@ -54,7 +54,7 @@ fn build(workspace: &Workspace) -> Result<(Platform, Bundles)> {
     }
     let platform = Platform { processor: "universal".into(), ..platform };
     let output = workspace.target.join("universal");
-    let binaries: Binaries = mac::universal(workspace, &output.join("release"))?;
+    let binaries = mac::universal(workspace, &output.join("release"))?;
     let bundles = Bundles::of(&binaries, &platform, &output.join("bundled"))?;
     Ok((platform, bundles))
 }

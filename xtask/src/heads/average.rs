@@ -1,11 +1,12 @@
 //! Fits the far ear's shadow and delay, as smooth functions of direction and frequency, to measured people.
 
+use std::array;
 use std::f32::consts::{LN_10, TAU};
 use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use earbeam_dsp::terms::{TERMS, terms};
+use earbeam_dsp::internal::{TERMS, inverse, terms};
 use earbeam_dsp::{Direction, Head};
 use realfft::num_complex::Complex32;
 
@@ -24,6 +25,9 @@ const IN_FRONT: f32 = 10.0;
 /// A ratio's error, in nepers and radians, at which it counts half. Separation is a mean of dB, so it is
 /// the typical person that matters and not the outlier.
 const OUTLIER: f32 = 0.5;
+
+/// Holds a term at 0 where nobody was measured in the directions that would settle it.
+const RIDGE: f64 = 1e-6;
 
 type Factors = [f32; TERMS];
 
@@ -64,17 +68,13 @@ fn sample(index: usize, person: &Person, direction: Direction) -> Sample {
 }
 
 /// Solves normal equations, each row with its two right-hand sides after it.
-fn solve(mut rows: [[f64; TERMS + 2]; TERMS]) -> [Factors; 2] {
-    for pivot in 0..TERMS {
-        rows[pivot][pivot] += 1e-6;
-        let row = rows[pivot].map(|value| value / rows[pivot][pivot]);
-        for other in &mut rows {
-            let factor = other[pivot];
-            other.iter_mut().zip(row).for_each(|(value, known)| *value -= factor * known);
-        }
-        rows[pivot] = row;
-    }
-    [TERMS, TERMS + 1].map(|side| rows.map(|row| row[side] as f32))
+fn solve(rows: [[f64; TERMS + 2]; TERMS]) -> [Factors; 2] {
+    let with_ridge = |row: usize, column: usize| rows[row][column] + if row == column { RIDGE } else { 0.0 };
+    let solver = inverse::<TERMS>(array::from_fn(|row| array::from_fn(|column| with_ridge(row, column))));
+    let times_side = |factors: [f64; TERMS], side: usize| {
+        factors.iter().zip(&rows).map(|(factor, row)| factor * row[side]).sum::<f64>()
+    };
+    [TERMS, TERMS + 1].map(|side| solver.map(|factors| times_side(factors, side) as f32))
 }
 
 /// Reweighted least squares at each knot, starting from the one below, so that no phase needs unwrapping.
@@ -150,7 +150,7 @@ fn separation(person: &Person, angle: f32, interaural: &[Complex32]) -> f32 {
 
 /// Prints what the people get from each head. `others` is the fit without each person in turn.
 fn compare(people: &[Person], others: &[Vec<Knot>]) {
-    println!("Mean separation in dB, and the least        People  ±30°         ±15°");
+    println!("An ideal canceller: mean dB, and the least  People  ±30°         ±15°");
     let row = |name: &str, interaural: &dyn Fn(usize, f32) -> Option<Vec<Complex32>>| {
         let at = |angle: f32| -> Vec<_> {
             let each = |(index, person): (usize, &Person)| {

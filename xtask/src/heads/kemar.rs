@@ -24,7 +24,7 @@ pub fn pack(sofa: &Path, table: &Path) -> Result<()> {
             bytes.push(zigzag as u8);
         }
     }
-    super::replace(table, &bytes)?;
+    earbeam_files::output::write(table, &bytes)?;
     println!("Packed {} directions into {} kB", head.measurements.len(), bytes.len() / 1_000);
     Ok(())
 }

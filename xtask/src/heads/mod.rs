@@ -50,10 +50,3 @@ pub fn run(command: Command) -> anyhow::Result<()> {
         Command::CheckTypical { folder, cases } => typical::run(&folder, &cases),
     }
 }
-
-/// Writes a table whole or not at all.
-fn replace(table: &Path, bytes: &[u8]) -> anyhow::Result<()> {
-    let draft = table.with_extension("part");
-    std::fs::write(&draft, bytes)?;
-    Ok(std::fs::rename(draft, table)?)
-}

@@ -122,7 +122,7 @@ pub fn run(folder: &Path, table: &Path) -> Result<()> {
             }
         }
     }
-    super::replace(table, &bytes)
+    Ok(earbeam_files::output::write(table, &bytes)?)
 }
 
 #[cfg(test)]

@@ -72,7 +72,7 @@ fn a_test_sound_stops_when_the_set_up_or_the_window_closes() {
 /// A standalone whose microphone is open while its step is shown, and that has a fit when it is given one.
 #[derive(Default)]
 struct Standalone {
-    is_listening: crate::instance::Flag,
+    is_listening: crate::flag::Flag,
     fit: Mutex<Option<Fitting>>,
 }
 

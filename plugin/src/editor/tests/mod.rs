@@ -21,8 +21,9 @@ use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use super::*;
 use crate::guard::lock;
 use crate::params::Id;
-use crate::state::{self, WindowSize};
+use crate::state;
 use crate::testing::Studio;
+use crate::window_size::WindowSize;
 
 /// A host that notes the start and end of each gesture. Like one that is stopped, it sends nothing back.
 struct Recorder {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use earbeam_dsp::prediction::{Map, SweetSpot, colour};
+use earbeam_dsp::internal::{colour, edges};
+use earbeam_dsp::prediction::{Map, SweetSpot};
 use egui::epaint::Vertex;
 use egui::{
     Color32, ColorImage, Context, Mesh, Painter, Pos2, TextureHandle, TextureOptions, Vec2, pos2, vec2,
@@ -24,7 +25,7 @@ pub(super) fn colour_of(db: f32) -> Color32 {
 pub(in crate::editor) struct MapImage {
     shown: Option<(Arc<Forecast>, TextureHandle)>,
     /// The edge of the sweet spot, in metres right and down from the head.
-    contour: Vec<[Vec2; 2]>,
+    contour: Vec<Vec<Vec2>>,
 }
 
 impl MapImage {
@@ -38,7 +39,7 @@ impl MapImage {
             .map(|at| colour_of(forecast.map.at(metres(at / TEXELS), metres(at % TEXELS))));
         let image = ColorImage::new([TEXELS; 2], texels.collect());
         self.shown = Some((forecast.clone(), context.load_texture("map", image, TextureOptions::LINEAR)));
-        self.contour = contour(&forecast.map, SweetSpot::LEAST_DB);
+        self.contour = sweet_spots_edge(&forecast.map);
     }
 
     pub(super) fn texture(&self) -> Option<&TextureHandle> {
@@ -67,32 +68,16 @@ impl MapImage {
     }
 
     pub(super) fn paint_contour(&self, painter: &Painter, head: Pos2, points_per_m: f32) {
-        for piece in &self.contour {
-            painter.line_segment(
-                piece.map(|end| head + end * points_per_m),
-                (1.0, Color32::from_white_alpha(190)),
-            );
+        for line in &self.contour {
+            let points = line.iter().map(|&metres| head + metres * points_per_m);
+            painter.line(points.collect(), (1.0, Color32::from_white_alpha(190)));
         }
     }
 }
 
-/// The line on which a map is at `level`, by marching squares.
-fn contour(map: &Map, level: f32) -> Vec<[Vec2; 2]> {
-    let (cells, mut pieces) = (map.points - 1, Vec::new());
-    let corner = |(row, column): (usize, usize)| {
-        let place = map.reach_m * (2.0 * vec2(column as f32, row as f32) / cells as f32 - Vec2::splat(1.0));
-        (place, map.db[row * map.points + column] - level)
-    };
-    for (row, column) in (0..cells * cells).map(|cell| (cell / cells, cell % cells)) {
-        let corners =
-            [(row, column), (row, column + 1), (row + 1, column + 1), (row + 1, column)].map(corner);
-        let mut crossings = (0..4).filter_map(|edge| {
-            let ((from, one), (to, other)) = (corners[edge], corners[(edge + 1) % 4]);
-            ((one < 0.0) != (other < 0.0)).then(|| from + (to - from) * one / (one - other))
-        });
-        while let Some(piece) = crossings.next().zip(crossings.next()) {
-            pieces.push(piece.into());
-        }
-    }
-    pieces
+fn sweet_spots_edge(map: &Map) -> Vec<Vec<Vec2>> {
+    let last = (map.points - 1) as f32;
+    let metres = |(column, row)| map.reach_m * (2.0 * vec2(column, row) / last - Vec2::splat(1.0));
+    let lines = edges(&map.db, map.points, SweetSpot::LEAST_DB);
+    lines.into_iter().map(|line| line.into_iter().map(metres).collect()).collect()
 }

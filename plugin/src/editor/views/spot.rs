@@ -1,7 +1,8 @@
 //! The sweet spot close up, with its legend and the figures that sum it up.
 
 use earbeam_dsp::Output;
-use earbeam_dsp::prediction::{COLOUR_RANGE_DB, SweetSpot};
+use earbeam_dsp::internal::COLOUR_RANGE_DB;
+use earbeam_dsp::prediction::SweetSpot;
 use egui::epaint::RectShape;
 use egui::{Align2, Color32, Frame, Label, Mesh, Rect, RichText, Sense, Stroke, Ui, Vec2, lerp, pos2, vec2};
 

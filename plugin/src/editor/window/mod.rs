@@ -23,7 +23,7 @@ use self::zoom::{Zoom, zoom_for};
 use super::{Editor, Extension, forecast, theme};
 use crate::guard::{contained, lock};
 use crate::instance::Instance;
-use crate::state::WindowSize;
+use crate::window_size::WindowSize;
 
 /// What the framework opens windows with.
 pub(crate) struct Window {

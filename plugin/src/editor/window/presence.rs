@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use nice_plug_egui::RepaintNotifier;
 
-use crate::instance::{Flag, Instance};
+use crate::flag::Flag;
+use crate::instance::Instance;
 
 /// What a window's threads share. Many hosts close an editor by hiding it, and it must then be as quiet as one
 /// that is gone.

@@ -21,7 +21,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 
 use super::presence::Presence;
-use crate::instance::Flag;
+use crate::flag::Flag;
 
 /// X11 sends no event when an ancestor is unmapped, so the window is looked at this often.
 const LOOK_MS: i32 = 50;

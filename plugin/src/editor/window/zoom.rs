@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, Vec2, ViewportCommand, vec2};
 
-use crate::state::WindowSize;
+use crate::window_size::WindowSize;
 
 /// Zoom goes in steps, since each one has its text drawn anew.
 const STEPS: f32 = 20.0;

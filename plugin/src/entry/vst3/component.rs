@@ -12,8 +12,9 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, *};
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 use super::{arrangement, reply};
+use crate::flag::Flag;
 use crate::guard::{contained, lock};
-use crate::instance::{Flag, Instance};
+use crate::instance::Instance;
 use crate::params::Id;
 use crate::plugin::Earbeam;
 

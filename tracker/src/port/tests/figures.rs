@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Prints the figures of `docs/trackers.md`, and asserts nothing about them.
+/// Prints the figures of `docs/figures.md`, and asserts nothing about them.
 #[test]
 #[ignore = "a measurement, which wants an idle machine"]
 fn the_relays_delay_and_a_hand_overs_gap_are_measured() {

@@ -9,6 +9,7 @@ use std::f32::consts::TAU;
 use rustfft::num_complex::Complex32;
 
 use super::section::{PAIRS, Section};
+use crate::plumbing::maths::inverse;
 use crate::plumbing::maths::smoothstep;
 use crate::speakers::room::Crossover;
 
@@ -25,6 +26,8 @@ const UNKNOWNS: usize = 2 * PAIRS + 1;
 /// The weight of a point above the crossover, against one in the middle of the band. Such points only keep the
 /// filter's gain down, since the loop is not fed there.
 const STOP_WEIGHT: f32 = 0.02;
+/// Keeps neighbouring poles from cancelling each other with large residues.
+const RIDGE: f64 = 1e-3;
 /// Neighbouring points in the middle of the band are 4% apart, so this gives them a weight of about 1.
 const WEIGHT_PER_STEP: f32 = 25.0;
 /// The weight falls this much faster than the crossover, so that no pole is spent on the band's edge.
@@ -98,23 +101,19 @@ impl Fitter {
         };
         let mut normal: [[f64; UNKNOWNS]; UNKNOWNS] =
             self.projection.each_ref().map(|a| self.projection.each_ref().map(|b| product(a, b)));
-        for curve in &mut self.projection {
-            curve.iter_mut().zip(self.weights).for_each(|(value, weight)| *value *= weight);
+        for (unknown, row) in normal.iter_mut().enumerate() {
+            row[unknown] += RIDGE;
         }
-        for pivot in 0..UNKNOWNS {
-            // A little ridge keeps neighbouring poles from cancelling each other with large residues.
-            normal[pivot][pivot] += 1e-3;
-            let scale = normal[pivot][pivot].recip();
-            let (row, curve) = (
-                normal[pivot].map(|value| value * scale),
-                self.projection[pivot].map(|value| value * scale as f32),
-            );
-            for (other, projection) in normal.iter_mut().zip(&mut self.projection) {
-                let factor = other[pivot];
-                other.iter_mut().zip(row).for_each(|(value, known)| *value -= factor * known);
-                projection.iter_mut().zip(curve).for_each(|(value, known)| *value -= known * factor as f32);
+        let solver = inverse(normal);
+        for (point, &weight) in self.weights.iter().enumerate() {
+            let basis = self.projection.each_ref().map(|curve| curve[point] * weight);
+            for (curve, row) in self.projection.iter_mut().zip(&solver) {
+                let part = |of: fn(&Complex32) -> f32| {
+                    row.iter().zip(&basis).map(|(factor, value)| factor * f64::from(of(value))).sum::<f64>()
+                        as f32
+                };
+                curve[point] = Complex32::new(part(|value| value.re), part(|value| value.im));
             }
-            (normal[pivot], self.projection[pivot]) = (row, curve);
         }
     }
 

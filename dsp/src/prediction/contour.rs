@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::picture::Point;
+/// A column and a row, with fractions.
+pub type Point = (f32, f32);
 
 /// A grid's point as its column and row. Those beyond the grid are below every level, which closes every outline.
 type Node = (isize, isize);
@@ -41,6 +42,18 @@ pub fn outlines(values: &[f32], side: usize, level: f32) -> Vec<Vec<Point>> {
         outlines.push(outline);
     }
     outlines
+}
+
+/// The same as lines, without the parts that only run along the grid's border.
+pub fn edges(values: &[f32], side: usize, level: f32) -> Vec<Vec<Point>> {
+    let last = (side - 1) as f32;
+    let is_on_border =
+        |&(column, row): &Point| [column, row].iter().any(|&index| index == 0.0 || index == last);
+    let outlines = outlines(values, side, level);
+    let parts = outlines
+        .iter()
+        .flat_map(|outline| outline.chunk_by(|from, to| !(is_on_border(from) && is_on_border(to))));
+    parts.filter(|part| part.len() > 1).map(<[Point]>::to_vec).collect()
 }
 
 #[cfg(test)]
