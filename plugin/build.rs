@@ -6,7 +6,25 @@ use std::{env, fs, io};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd, html};
 
 /// These lead, and the others follow by name.
-const FIRST_PAGES: [&str; 17] = ["set-up", "listening", "daw", "webcam", "trackers", "fitting", "layouts", "immersive", "installing", "troubleshooting", "settings", "command", "measuring", "filter-design", "files", "osc", "limits"];
+const FIRST_PAGES: [&str; 17] = [
+    "set-up",
+    "listening",
+    "daw",
+    "webcam",
+    "trackers",
+    "fitting",
+    "layouts",
+    "immersive",
+    "installing",
+    "troubleshooting",
+    "settings",
+    "command",
+    "measuring",
+    "filter-design",
+    "files",
+    "osc",
+    "limits",
+];
 
 const STYLE: &str = "
 :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif }

@@ -135,7 +135,9 @@ mod tests {
             deck.load(feed, format, 2);
             let mut most = 0.0_f32;
             let read = |_, start: usize, samples: &mut [f32]| {
-                samples.iter_mut().zip(&loud[start..]).for_each(|(sample, soft)| *sample = 50.0 * soft);
+                for (sample, soft) in samples.iter_mut().zip(&loud[start..]) {
+                    *sample = 50.0 * soft;
+                }
             };
             assert_eq!(
                 allocation_counter::measure(

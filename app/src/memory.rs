@@ -20,7 +20,9 @@ impl Memory {
     /// Reads the last run's memory, and gives its settings to the instance.
     pub(super) fn recall(instance: &Controls) -> Result<Self, ConfigError> {
         let memory: Self = instance.config().read(SECTION)?;
-        memory.state.iter().for_each(|saved| instance.restore(saved));
+        for saved in memory.state.iter() {
+            instance.restore(saved);
+        }
         Ok(Self { audio: memory.audio.limited(), ..memory })
     }
 

@@ -155,7 +155,8 @@ impl Extension for Panel {
             // A driver that only a flag chose, such as none at all, must not outlast this run.
             let backend =
                 if audio.backend == before.backend { wish.remembered.backend } else { audio.backend };
-            (wish.remembered, wish.audio) = (Audio { backend, ..audio.clone() }, audio);
+            wish.remembered = Audio { backend, ..audio.clone() };
+            wish.audio = audio;
         }
     }
 

@@ -42,7 +42,8 @@ impl Feed {
             Self::Input => 0.0,
             Self::Demo { signal, at } => {
                 for sample in channels.iter_mut().take(1).flat_map(|channel| channel.iter_mut()) {
-                    (*sample, *at) = (signal[*at], (*at + 1) % signal.len());
+                    *sample = signal[*at];
+                    *at = (*at + 1) % signal.len();
                 }
                 demo::azimuth(*at as f32 / rate as f32)
             }

@@ -207,7 +207,8 @@ impl Station {
         self.deck.load(feed, format, outputs);
         *lock(&self.board.transport) = session.as_ref().map(|session| session.transport.clone());
         lock(&self.board.window).iter().for_each(egui::Context::request_repaint);
-        (self.playing, self.is_loaded) = (Some((source.clone(), session)), true);
+        self.playing = Some((source.clone(), session));
+        self.is_loaded = true;
         Ok(())
     }
 

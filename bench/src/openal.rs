@@ -69,7 +69,9 @@ pub fn sources(count: usize) -> Result<(String, Player)> {
             }
             let mut ears = [[0.0; 2]; BLOCK];
             render(device, ears.as_mut_ptr(), BLOCK as i32);
-            left.iter_mut().zip(right).zip(ears).for_each(|((left, right), ears)| [*left, *right] = ears);
+            for ((left, right), ears) in left.iter_mut().zip(right).zip(ears) {
+                [*left, *right] = ears;
+            }
         });
         Ok((version.to_string_lossy().into(), player))
     }

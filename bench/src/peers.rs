@@ -61,7 +61,9 @@ fn four_convolvers<C: FnMut(&[f32], &mut [f32]) + 'static>(convolver: impl Fn(&[
             let scratch = &mut scratch[..output.len()];
             paths[0][speaker](input[0], output);
             paths[1][speaker](input[1], scratch);
-            output.iter_mut().zip(scratch).for_each(|(sum, sample)| *sum += *sample);
+            for (sum, sample) in output.iter_mut().zip(scratch) {
+                *sum += *sample;
+            }
         }
     })
 }

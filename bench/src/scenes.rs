@@ -25,7 +25,9 @@ pub fn orbit(source: usize, frame: usize) -> Direction {
 fn swaying(frame: usize) -> Settings {
     let (mut settings, sway) =
         (Settings::default(), (std::f32::consts::TAU * frame as f32 / RUN as f32).sin());
-    (settings.input, settings.yaw, settings.listener_y) = (Input::Ambisonic, 25.0 * sway, 0.05 * sway);
+    settings.input = Input::Ambisonic;
+    settings.yaw = 25.0 * sway;
+    settings.listener_y = 0.05 * sway;
     settings
 }
 
@@ -49,12 +51,13 @@ pub fn third_order() -> Result<Player> {
     let mut field = [[0.0; BLOCK]; 16];
     Ok(Player::new(move |frame, input, output| {
         let mut field = field.each_mut().map(|channel| &mut channel[..input[0].len()]);
-        field
-            .iter_mut()
-            .zip(input.iter().cycle())
-            .for_each(|(channel, input)| channel.copy_from_slice(input));
+        for (channel, input) in field.iter_mut().zip(input.iter().cycle()) {
+            channel.copy_from_slice(input);
+        }
         engine.process(&mut field, |offset| swaying(frame + offset));
-        output.into_iter().zip(field).for_each(|(output, played)| output.copy_from_slice(played));
+        for (output, played) in output.into_iter().zip(field) {
+            output.copy_from_slice(played);
+        }
     }))
 }
 
@@ -71,13 +74,16 @@ pub fn master() -> Result<Player> {
         (Performer::new(master.clone(), RATE, 0.0), tracks, [[0.0; BLOCK]; 64]);
     Ok(Player::new(move |frame, _, output| {
         if let Some(Ok(again)) = (frame == 0).then(|| Reader::open(&file)) {
-            (reader, performer) = (again, Performer::new(master.clone(), RATE, 0.0));
+            reader = again;
+            performer = Performer::new(master.clone(), RATE, 0.0);
         }
         let frames = reader.read(&mut tracks, BLOCK).unwrap_or(0);
         performer.play(&tracks, frames, &mut field, |offset| swaying(frame + offset));
         let mut field = field.each_mut().map(|channel| &mut channel[..]);
         engine.process(&mut field, |offset| swaying(frame + offset));
-        output.into_iter().zip(field).for_each(|(output, played)| output.copy_from_slice(played));
+        for (output, played) in output.into_iter().zip(field) {
+            output.copy_from_slice(played);
+        }
     }))
 }
 

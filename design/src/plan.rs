@@ -183,7 +183,9 @@ fn unit_task(problem: &Problem) -> Result<(Task, f64), Error> {
             "band",
             format_args!("there is no sound in it in the {what}"),
         )?;
-        bank.iter_mut().flatten().flatten().for_each(|x| *x /= level);
+        for x in bank.iter_mut().flatten().flatten() {
+            *x /= level;
+        }
         Ok(level)
     };
     let gain = normalise(&mut targets, "target")? / normalise(&mut paths, "responses")?;

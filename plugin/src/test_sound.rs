@@ -117,7 +117,9 @@ impl Generator {
             self.entry = fade(input, self.entry, 1.0 / (FADE_S * self.rate));
             return;
         };
-        input.iter_mut().for_each(|channel| channel.fill(0.0));
+        for channel in input.iter_mut() {
+            channel.fill(0.0);
+        }
         if sound.is_for_an_ear() {
             self.add_noise(sound, input);
         }
@@ -126,8 +128,12 @@ impl Generator {
     /// Makes the engine carry the noise to one ear. A one-channel input can only be a source beside it.
     pub(crate) fn steer(&self, settings: &mut Settings) {
         let Some(sound) = self.playing.filter(|sound| sound.is_for_an_ear()) else { return };
-        (settings.input, settings.output) = (Input::Binaural, Output::Speakers);
-        (settings.gain, settings.reverb, settings.distance, settings.elevation) = (0.0, 0.0, 1.0, 0.0);
+        settings.input = Input::Binaural;
+        settings.output = Output::Speakers;
+        settings.gain = 0.0;
+        settings.reverb = 0.0;
+        settings.distance = 1.0;
+        settings.elevation = 0.0;
         settings.azimuth = if sound == TestSound::LeftEar { 90.0 } else { -90.0 };
         settings.max_boost = MAX_BOOST_DB;
         if matches!(settings.canceller, Canceller::Off | Canceller::Filters) {

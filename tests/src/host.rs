@@ -282,7 +282,9 @@ impl Plugin {
             // A host's output buffers hold whatever was there before.
             let mut output = vec![vec![f32::NAN; span.len()]; played.len()];
             self.process(&mut piece, &mut output, &due);
-            played.iter_mut().zip(output).for_each(|(channel, block)| channel.extend(block));
+            for (channel, block) in played.iter_mut().zip(output) {
+                channel.extend(block);
+            }
             start = span.end;
         }
         played

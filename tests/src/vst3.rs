@@ -177,8 +177,10 @@ impl Vst3 {
             }
             data.processMode = mode(self.is_offline);
             data.numSamples = BLOCK.min(input[0].len() - start) as int32;
-            (data.numInputs, data.inputs) = (1, &raw mut bus);
-            (data.numOutputs, data.outputs) = (1, &raw mut bus);
+            data.numInputs = 1;
+            data.inputs = &raw mut bus;
+            data.numOutputs = 1;
+            data.outputs = &raw mut bus;
             assert_eq!(unsafe { self.processor.process(&mut data) }, kResultOk);
         }
         audio

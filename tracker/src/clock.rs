@@ -69,7 +69,8 @@ impl AudioClock {
             *self = Self { offset: now + MAX_ERROR_S, earliest: [f64::INFINITY; 2], ..Self::starting(now) };
         }
         if now - self.window_began > WINDOW_S {
-            (self.earliest, self.window_began) = ([f64::INFINITY, self.earliest[0]], now);
+            self.earliest = [f64::INFINITY, self.earliest[0]];
+            self.window_began = now;
         }
         // Within a burst the audio outruns the clock. So a call opens one if the clock has kept up since the
         // last call, or since the last burst.
@@ -85,7 +86,9 @@ impl AudioClock {
             self.offset += (earliest - self.offset) * (self.block / SLEW_S).min(1.0);
         }
         let start = self.offset + self.played;
-        (self.played, self.block, self.called) = (self.played + seconds, seconds, now);
+        self.played += seconds;
+        self.block = seconds;
+        self.called = now;
         start
     }
 }
@@ -132,7 +135,9 @@ mod tests {
         for shift in [0.04, 30.0, -30.0] {
             let (mut clock, mut now) = (AudioClock::starting(0.0), 0.0_f64);
             if shift < 0.0 {
-                (0..3_000).for_each(|_| assert!(clock.begin_block(0.0, 0.01) < 0.26));
+                for _ in 0..3_000 {
+                    assert!(clock.begin_block(0.0, 0.01) < 0.26);
+                }
             }
             let mut error = 0.0;
             for block in 0..160 {

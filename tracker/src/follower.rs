@@ -108,7 +108,8 @@ impl Follower {
 
     /// The next block starts at the tracker's pose, with no glide.
     pub fn reset(&mut self) {
-        (self.block, self.steering) = (None, Steering::default());
+        self.block = None;
+        self.steering = Steering::default();
     }
 
     /// A bounce is made for the seat in the settings, wherever the head is, and records nothing.

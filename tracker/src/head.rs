@@ -91,7 +91,8 @@ impl Claim {
             self.in_a_row = if recent && goes_first { self.in_a_row } else { 0 };
         }
         self.in_a_row = if recent { self.in_a_row.saturating_add(1) } else { 1 };
-        (self.voice, self.heard) = (Some(voice), now);
+        self.voice = Some(voice);
+        self.heard = now;
         true
     }
 }
@@ -150,7 +151,8 @@ impl Head {
     }
 
     pub(super) fn calibrate(&mut self, calibration: Calibration, centre: Option<Centre>, now: f64) {
-        (self.calibration, self.centre) = (calibration.limited(), centre.filter(Centre::is_plausible));
+        self.calibration = calibration.limited();
+        self.centre = centre.filter(Centre::is_plausible);
         self.restart(now);
     }
 
@@ -163,7 +165,8 @@ impl Head {
                 calibration.webcam.centre = Some(Centre { point, angles: axes, axes });
             } else {
                 let centre = centre.get_or_insert_default();
-                (centre.point, centre.axes) = (point, axes);
+                centre.point = point;
+                centre.axes = axes;
             }
         }
         if let Some(angles) = angles {

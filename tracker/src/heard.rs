@@ -125,7 +125,9 @@ impl Heard {
                 Content::Report(report) => self.take_report(*report, now),
                 Content::Object(objects, change) => {
                     let named = (1..).zip(&mut self.objects).filter(|(number, _)| objects.includes(*number));
-                    named.for_each(|(_, object)| object.change(change));
+                    for (_, object) in named {
+                        object.change(change);
+                    }
                 }
                 Content::Recentre if !self.is_guest => self.recentre(now),
                 Content::Recentre | Content::Nothing => {}
@@ -238,7 +240,9 @@ impl Heard {
     }
 
     fn publish(&self) {
-        self.mailboxes.iter().for_each(|mailbox| self.deliver(mailbox));
+        for mailbox in self.mailboxes.iter() {
+            self.deliver(mailbox);
+        }
     }
 
     pub(super) fn deliver(&self, mailbox: &Mailbox) {

@@ -149,7 +149,8 @@ impl Traffic {
                 *count = count.saturating_add(1);
                 if now - *since >= 0.5 {
                     self.rate_hz = (f64::from(*count) / (now - *since)) as f32;
-                    (*since, *count) = (now, 0);
+                    *since = now;
+                    *count = 0;
                 }
             }
             _ => (self.counting, self.rate_hz) = (Some((now, 0)), 0.0),

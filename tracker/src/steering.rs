@@ -50,7 +50,8 @@ impl Steering {
     pub(super) fn begin_block(&mut self, now: f64, seconds: f64) {
         self.start = self.clock.get_or_insert(AudioClock::starting(now)).begin_block(now, seconds);
         self.asked_s -= self.block_s;
-        (self.now, self.block_s) = (now, seconds);
+        self.now = now;
+        self.block_s = seconds;
         self.longest_block_s = self.longest_block_s.max(seconds);
     }
 

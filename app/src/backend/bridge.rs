@@ -89,7 +89,9 @@ impl Bridge {
         let read = |channel: usize, start: usize, samples: &mut [f32]| {
             let from =
                 self.taken.chunks_exact(self.channels).skip(start).filter_map(|frame| frame.get(channel));
-            samples.iter_mut().zip(from).for_each(|(sample, taken)| *sample = *taken);
+            for (sample, taken) in samples.iter_mut().zip(from) {
+                *sample = *taken;
+            }
         };
         deck.play(frames, read, write);
     }
@@ -188,7 +190,8 @@ mod tests {
                 for &sample in &bridge.taken[..256] {
                     // Each sample of a sine follows from the two before it.
                     let error = (sample - bend * last[1] + last[0]).abs();
-                    (worst, last) = (if round > 20 { worst.max(error) } else { 0.0 }, [last[1], sample]);
+                    worst = if round > 20 { worst.max(error) } else { 0.0 };
+                    last = [last[1], sample];
                 }
                 longest = longest.max(bridge.waiting());
             }

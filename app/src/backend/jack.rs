@@ -59,7 +59,9 @@ fn start(client: Client, audio: &Audio, deck: Arc<Deck>) -> Result<Stream, jack:
     };
 
     let process = ClosureProcessHandler::new(move |_, scope| {
-        outputs.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
+        for port in outputs.iter_mut() {
+            port.as_mut_slice(scope).fill(0.0);
+        }
         deck.play(
             scope.n_frames() as usize,
             |channel, start, samples| {

@@ -240,7 +240,9 @@ fn play<T: SizedSample + FromSample<f32>>(
             let write = |channel: usize, start: usize, samples: &[f32]| {
                 let to =
                     buffer.chunks_exact_mut(width).skip(start).filter_map(|frame| frame.get_mut(channel));
-                to.zip(samples).for_each(|(to, sample)| *to = T::from_sample(sample.min(FULL_SCALE)));
+                for (to, sample) in to.zip(samples) {
+                    *to = T::from_sample(sample.min(FULL_SCALE));
+                }
             };
             match &mut bridge {
                 Some(bridge) => bridge.play(&deck, frames, write),

@@ -181,7 +181,9 @@ mod tests {
         let mut poses: Vec<_> = (0..500).map(noisy).collect();
         let pose = still_pose(&poses).unwrap();
         assert!((pose.y - 0.1).abs() < 1e-5 && (pose.yaw - 180.0).abs() < 1e-3, "{pose:?}");
-        poses[250..].iter_mut().for_each(|pose| pose[1] += 0.015);
+        for pose in poses[250..].iter_mut() {
+            pose[1] += 0.015;
+        }
         assert_eq!(still_pose(&poses), None);
     }
 }

@@ -42,7 +42,8 @@ impl Track {
                 Err(error) if tries > 1 => *lock(&transport.remark) = Some(format!("Passed over {error}")),
                 opened => return opened,
             }
-            (cue, tries) = (Cue::start_of(cue.track + 1), tries - 1);
+            cue = Cue::start_of(cue.track + 1);
+            tries -= 1;
         }
     }
 

@@ -229,10 +229,14 @@ impl Options {
         problem.target = target.map(|(path, sound)| responses::at_rate(path, sound, rate)).transpose()?;
         problem.method = self.method.or(self.favour.map(|_| Method::LeastNorm));
         problem.favour = if let Some(Favour::One(speaker)) = self.favour { Some(speaker) } else { None };
-        (problem.taps, problem.delay) = (self.taps, self.delay);
-        (problem.band, problem.pass_outside) = (self.band, self.pass_outside);
-        (problem.cross_weight, problem.max_boost_db) = (self.cross_weight, self.max_boost);
-        (problem.iterations, problem.seed) = (self.iterations, self.seed.unwrap_or(problem.seed));
+        problem.taps = self.taps;
+        problem.delay = self.delay;
+        problem.band = self.band;
+        problem.pass_outside = self.pass_outside;
+        problem.cross_weight = self.cross_weight;
+        problem.max_boost_db = self.max_boost;
+        problem.iterations = self.iterations;
+        problem.seed = self.seed.unwrap_or(problem.seed);
         problem.normalise = self.normalise;
         Ok(problem)
     }

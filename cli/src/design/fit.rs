@@ -81,7 +81,9 @@ impl Options {
 
         let mut preset = Preset::from_settings(&settings);
         preset.retain(|setting| ROOM.contains(&setting));
-        POSE.into_iter().for_each(|setting| preset.set(setting, 0.0));
+        for setting in POSE {
+            preset.set(setting, 0.0);
+        }
         let outcome = fit::fit(&takes, &settings, &speakers);
         match &outcome {
             Ok(fitted) => {

@@ -75,7 +75,8 @@ impl SweepOptions {
             self.layout.as_ref().map(|name| SettingsOptions::of("layout", name).resolve()).transpose()?;
         let layout = layout.map(|setup| setup.loudspeakers());
         let mut sweep = Sweep::new(layout.map_or(self.speakers, |layout| layout.len()), self.rate);
-        (sweep.seconds, sweep.level_db) = (self.seconds, self.level);
+        sweep.seconds = self.seconds;
+        sweep.level_db = self.level;
         let seconds = sweep.duration_s().map_err(refusal)?;
         if seconds * f64::from(self.rate) * layout.map_or(self.speakers, |layout| layout.channels()) as f64
             > MAX_SAMPLES

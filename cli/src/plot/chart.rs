@@ -59,7 +59,9 @@ impl Chart {
             let places: Vec<_> =
                 curve.points.iter().map(|&(x, y)| (frame.x.place(x), frame.y.place(y))).collect();
             let mut lines = clipped(&places);
-            lines.iter_mut().flatten().for_each(|place| *place = frame.point(*place));
+            for place in lines.iter_mut().flatten() {
+                *place = frame.point(*place);
+            }
             picture.stroke(lines.iter().map(|line| thinned(line)).collect(), curve.pen);
         }
         frame.draw_axes(&mut picture);
@@ -72,7 +74,8 @@ impl Chart {
         for curve in self.curves.iter().filter(|curve| !curve.label.is_empty()) {
             let length = 32.0 + width(&curve.label, TEXT);
             if x > LEFT && x + length > RIGHT {
-                (x, y) = (LEFT, y + LINE);
+                x = LEFT;
+                y += LINE;
             }
             picture.stroke(vec![vec![(x, y - 5.0), (x + 26.0, y - 5.0)]], Pen { width: 2.0, ..curve.pen });
             picture.text(&curve.label, (x + 32.0, y), Align::Start);
@@ -92,7 +95,8 @@ fn clipped(line: &[Point]) -> Vec<Vec<Point>> {
                 leave = -1.0;
             } else if from != to {
                 let [at_0, at_1] = [0.0, 1.0].map(|edge| (edge - from) / (to - from));
-                (enter, leave) = (enter.max(at_0.min(at_1)), leave.min(at_0.max(at_1)));
+                enter = enter.max(at_0.min(at_1));
+                leave = leave.min(at_0.max(at_1));
             }
         }
         if enter < leave {

@@ -52,7 +52,9 @@ fn path(lines: &[Vec<Point>]) -> Option<Path> {
     let mut path = PathBuilder::new();
     for (&(x, y), rest) in lines.iter().filter_map(|line| line.split_first()) {
         path.move_to(x, y);
-        rest.iter().for_each(|&(x, y)| path.line_to(x, y));
+        for &(x, y) in rest.iter() {
+            path.line_to(x, y);
+        }
     }
     path.finish()
 }

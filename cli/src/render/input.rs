@@ -37,8 +37,8 @@ impl Sound {
                     ));
                 }
                 tell_of(&master, path, programme.is_some());
-                (setup.settings.input, setup.settings.ambisonic_format) =
-                    (Input::Ambisonic, AmbisonicFormat::Ambix);
+                setup.settings.input = Input::Ambisonic;
+                setup.settings.ambisonic_format = AmbisonicFormat::Ambix;
                 let format = master.format(reader.rate()).map_err(|cause| Error::new(path, cause))?;
                 let scene = (
                     Performer::new(Arc::new(master), reader.rate(), 0.0),
@@ -62,7 +62,9 @@ impl Sound {
     ) -> Result<usize> {
         let Some((performer, tracks)) = &mut self.scene else { return self.reader.read(block, most) };
         let frames = self.reader.read(tracks, most)?;
-        block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+        for channel in block.iter_mut() {
+            channel.resize(frames, 0.0);
+        }
         performer.play(tracks, frames, block, settings_at);
         Ok(frames)
     }

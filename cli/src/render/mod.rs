@@ -171,14 +171,18 @@ fn stream(
         silence_left -= silence;
         outcome.input_frames += sound as u64;
         let frames = sound + silence;
-        block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+        for channel in block.iter_mut() {
+            channel.resize(frames, 0.0);
+        }
         let mut channels: Vec<&mut [f32]> = block.iter_mut().map(Vec::as_mut_slice).collect();
         engine.process(&mut channels, |frame| timeline.at(played + frame as u64));
 
         let early = latency.saturating_sub(played).min(frames as u64) as usize;
         let heard: Vec<&[f32]> = block[..outputs].iter().map(|channel| &channel[early..]).collect();
         delivery.write(&heard)?;
-        heard.iter().for_each(|channel| outcome.peak.include(channel, played.saturating_sub(latency)));
+        for channel in heard.iter() {
+            outcome.peak.include(channel, played.saturating_sub(latency));
+        }
         played += frames as u64;
         match input.reader.progress() {
             Some(share) => progress.set((share * PROGRESS_STEPS as f64) as u64),

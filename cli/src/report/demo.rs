@@ -191,7 +191,9 @@ fn render(setup: &Setup, input: [Vec<f32>; 2], pose: impl Fn(usize) -> Pose) -> 
     let (flight, length) = (frames(furthest_m / SPEED_OF_SOUND_M_S), input[0].len() + latency);
     let mut channels = Vec::from(input);
     channels.resize(engine.outputs(&setup.settings).max(2), Vec::new());
-    channels.iter_mut().for_each(|channel| channel.resize(length, 0.0));
+    for channel in channels.iter_mut() {
+        channel.resize(length, 0.0);
+    }
     engine.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), |asked| {
         let frame = (asked + lag).saturating_sub(latency);
         let mut settings = setup.settings;

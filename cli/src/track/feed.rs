@@ -40,7 +40,9 @@ impl Film {
                 }
             }
             session.take(&frame, follower.follow(&frame), start + time);
-            progress.iter().for_each(|progress| progress.advance(1));
+            for progress in progress.iter() {
+                progress.advance(1);
+            }
         }
         Ok(())
     }

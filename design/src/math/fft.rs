@@ -15,7 +15,9 @@ thread_local! {
 pub fn spectrum(samples: &[f64], size: usize) -> Vec<Complex> {
     let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
     let (mut padded, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
-    samples.chunks(size).for_each(|lap| super::add_scaled(&mut padded, 1.0, lap));
+    for lap in samples.chunks(size) {
+        super::add_scaled(&mut padded, 1.0, lap);
+    }
     plan.process(&mut padded, &mut bins).expect("the plan made both buffers");
     bins
 }
@@ -28,7 +30,9 @@ pub fn signal(bins: impl IntoIterator<Item = Complex>) -> Vec<f64> {
     let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(size));
     let mut samples = plan.make_output_vec();
     plan.process(&mut bins, &mut samples).expect("the sizes match and both ends are real");
-    samples.iter_mut().for_each(|x| *x /= size as f64);
+    for x in samples.iter_mut() {
+        *x /= size as f64;
+    }
     samples
 }
 

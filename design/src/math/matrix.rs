@@ -36,14 +36,18 @@ impl Matrix {
 
     pub fn scaled(mut self, factor: impl Into<Complex>) -> Self {
         let factor = factor.into();
-        self.cells.iter_mut().for_each(|cell| *cell *= factor);
+        for cell in self.cells.iter_mut() {
+            *cell *= factor;
+        }
         self
     }
 
     /// This square matrix plus a multiple of the identity.
     pub fn shifted(mut self, shift: impl Into<Complex>) -> Self {
         let shift = shift.into();
-        self.cells.iter_mut().step_by(self.columns + 1).for_each(|cell| *cell += shift);
+        for cell in self.cells.iter_mut().step_by(self.columns + 1) {
+            *cell += shift;
+        }
         self
     }
 
@@ -126,7 +130,9 @@ impl Add<&Self> for Matrix {
     type Output = Self;
 
     fn add(mut self, other: &Self) -> Self {
-        self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| *cell += other);
+        for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+            *cell += other;
+        }
         self
     }
 }
@@ -135,7 +141,9 @@ impl Sub<&Self> for Matrix {
     type Output = Self;
 
     fn sub(mut self, other: &Self) -> Self {
-        self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| *cell -= other);
+        for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+            *cell -= other;
+        }
         self
     }
 }

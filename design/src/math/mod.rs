@@ -32,7 +32,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// Adds `factor` times `other` to `sum`, over the shorter of the two.
 pub fn add_scaled(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
+    for (sum, other) in sum.iter_mut().zip(other) {
+        *sum += factor * other;
+    }
 }
 
 pub fn energy(samples: &[f64]) -> f64 {

@@ -53,7 +53,9 @@ fn levinson(
             let mismatch = Matrix::from_fn(channels, channels, |a, b| dot(&forward[a], column(b)));
             let forward_step = &mismatch * &backward_inverse;
             let backward_step = &mismatch.adjoint() * &forward_error.inverse();
-            before.iter_mut().zip(&forward).for_each(|(old, new)| old[..used].copy_from_slice(&new[..used]));
+            for (old, new) in before.iter_mut().zip(&forward) {
+                old[..used].copy_from_slice(&new[..used]);
+            }
             for (a, row) in forward.iter_mut().enumerate() {
                 for (b, other) in backward.iter().enumerate() {
                     add_scaled(row, -forward_step[(a, b)].re, &other[size - used..]);

@@ -55,8 +55,12 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
         }
         // An error in a filter reaches the ears through the paths.
         let power = |bin: usize| paths.iter().flatten().map(|path| path[bin].norm_sqr()).sum::<f64>();
-        bins.clone().for_each(|bin| weights[bin] = shape(bin).powi(2) * power(bin) * 1_000.0 / width_hz);
-        learning.curve.iter_mut().for_each(|point| point.0 = (point.0 as f64 * subband.decimation) as usize);
+        for bin in bins.clone() {
+            weights[bin] = shape(bin).powi(2) * power(bin) * 1_000.0 / width_hz;
+        }
+        for point in learning.curve.iter_mut() {
+            point.0 = (point.0 as f64 * subband.decimation) as usize;
+        }
         curves.push((bins.clone().map(|bin| shape(bin).powi(2)).sum(), learning));
     }
 

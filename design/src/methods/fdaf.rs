@@ -76,7 +76,9 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
             missed += cost;
 
             let smoothing = SMOOTHING.max(1.0 / blocks);
-            powers.iter_mut().zip(&present).for_each(|(power, now)| *power += smoothing * (now - *power));
+            for (power, now) in powers.iter_mut().zip(&present) {
+                *power += smoothing * (now - *power);
+            }
             let floor = FLOOR * powers.iter().sum::<f64>() / powers.len() as f64 + 1e-6 * size as f64;
             let mut slope = 1e-300;
             let direction = |gradient: Vec<Complex>| {
@@ -92,10 +94,9 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
             // At a band's edge the powers change faster than the filters can follow, and a whole step would
             // diverge. So none is longer than that which, to first order, takes away the block's error.
             let step = (STEP * shrink).min(cost / slope);
-            filters
-                .iter_mut()
-                .zip(&directions)
-                .for_each(|(filter, direction)| add_scaled(filter, step, direction));
+            for (filter, direction) in filters.iter_mut().zip(&directions) {
+                add_scaled(filter, step, direction);
+            }
         }
         progress(schedule.record(samples, missed, wanted));
     }

@@ -29,10 +29,9 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
             for bin in (0..=size / 2).filter(|&bin| task.band.shape(bin_hz(bin, size, task.rate)) > 0.0) {
                 let matrix = new(bin, inverse);
                 for (ear, filters) in inverse.iter_mut().enumerate() {
-                    filters
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(speaker, filter)| filter[bin] = matrix[(speaker, ear)]);
+                    for (speaker, filter) in filters.iter_mut().enumerate() {
+                        filter[bin] = matrix[(speaker, ear)];
+                    }
                 }
                 if bin % 1_024 == 0 {
                     progress(2.0 * bin as f64 / size as f64);
@@ -66,7 +65,9 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
     if task.inputs() == task.ears() && task.targets[0][0].len() == 1 {
         drop(inverse);
         let excess = (peak_gain(&filters, task.rate, |_| true) / shaping.max_gain).max(1.0);
-        filters.iter_mut().flatten().flatten().for_each(|tap| *tap /= excess);
+        for tap in filters.iter_mut().flatten().flatten() {
+            *tap /= excess;
+        }
     }
     filters
 }

@@ -54,7 +54,9 @@ impl Program {
         let (span, speakers) = (task.span(), task.speakers());
         let (mut paths, mut wanted) = (task.paths.clone(), vec![0.0; span * task.ears()]);
         for (ear, weight) in task.weights(input).into_iter().enumerate() {
-            paths[ear].iter_mut().flatten().for_each(|x| *x *= weight);
+            for x in paths[ear].iter_mut().flatten() {
+                *x *= weight;
+            }
             add_scaled(&mut wanted[ear * span..], weight, &task.wanted(input, ear));
         }
         Self { paths, wanted, span, speakers, unknowns: speakers * task.taps }
@@ -69,7 +71,9 @@ impl Program {
     fn times(&self, taps: &[f64]) -> Vec<f64> {
         let mut sound = vec![0.0; self.wanted.len()];
         for (unknown, &tap) in taps.iter().enumerate() {
-            self.column(unknown).for_each(|(start, path)| add_scaled(&mut sound[start..], tap, path));
+            for (start, path) in self.column(unknown) {
+                add_scaled(&mut sound[start..], tap, path);
+            }
         }
         sound
     }

@@ -142,10 +142,9 @@ fn loud_sides(task: &Task, filters: &Bank) -> [bool; 2] {
     let heard = |filters: &Vec<Vec<f64>>| {
         let at_ear = |paths: &Vec<Vec<f64>>| {
             let mut sound = vec![0.0; task.span()];
-            paths
-                .iter()
-                .zip(filters)
-                .for_each(|(path, filter)| add_scaled(&mut sound, 1.0, &convolve(path, filter)));
+            for (path, filter) in paths.iter().zip(filters) {
+                add_scaled(&mut sound, 1.0, &convolve(path, filter));
+            }
             sound
         };
         task.paths.iter().map(at_ear).collect()

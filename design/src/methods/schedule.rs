@@ -75,7 +75,8 @@ impl Schedule {
         if self.end.is_none() && self.done >= self.judgement {
             let error_db = self.stage.take_db();
             let is_falling = error_db < self.last_db - WORTHWHILE_DB && error_db > NEGLIGIBLE_DB;
-            (self.last_db, self.judgement) = (error_db, 2 * self.done);
+            self.last_db = error_db;
+            self.judgement = 2 * self.done;
             if !is_falling || 3 * self.done > self.limit {
                 self.end = Some(self.done + self.done / 2);
                 self.learning.cut_short = is_falling;

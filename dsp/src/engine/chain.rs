@@ -296,7 +296,9 @@ impl Chain {
         let Self { convolver, tracks, scratch, switches: Switches { route, .. }, .. } = self;
         if *route == Route::Player {
             for track in tracks {
-                scratch.iter_mut().for_each(|ear| ear.fill(0.0));
+                for ear in scratch.iter_mut() {
+                    ear.fill(0.0);
+                }
                 track.convolve(convolver, glide, scratch);
                 let own =
                     block.player.zip(track.playing.point).map_or(0, |(player, point)| player.set_for(point));
@@ -306,7 +308,9 @@ impl Chain {
             self.wiring.carry(&mut buses.outputs, |speakers| match route.feedback() {
                 Some(feedback) => {
                     convolve(convolver, tracks, 0, glide, &mut speakers[0]);
-                    scratch.iter_mut().for_each(|ear| ear.fill(0.0));
+                    for ear in scratch.iter_mut() {
+                        ear.fill(0.0);
+                    }
                     convolve(convolver, tracks, 1, glide, scratch);
                     self.feedback.process(feedback.topology, &self.tunings, glide, scratch, &mut speakers[0]);
                 }

@@ -61,7 +61,8 @@ impl Field {
     pub fn restart(&mut self) {
         self.rotation.forget();
         self.histories.iter_mut().for_each(History::clear);
-        (self.scale, self.resizing) = (None, Resizing::Not);
+        self.scale = None;
+        self.resizing = Resizing::Not;
     }
 
     /// Makes a block of `ears`. It glides to these settings during this very update, since the canceller's delay
@@ -73,7 +74,9 @@ impl Field {
         phase: usize,
         channels: &[Vec<f32>],
     ) {
-        self.ears.iter_mut().for_each(|ear| ear.fill(0.0));
+        for ear in self.ears.iter_mut() {
+            ear.fill(0.0);
+        }
         let channels = &channels[..self.turned.len()];
         if self.histories.iter().all(History::is_silent) && channels.iter().all(|channel| is_silent(channel))
         {

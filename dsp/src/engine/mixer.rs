@@ -104,7 +104,9 @@ impl Mixer {
         self.reverb.clear();
         self.limiter.clear();
         self.dry.iter_mut().for_each(Delay::clear);
-        self.buses.outputs.iter_mut().chain([&mut self.buses.sends]).flatten().for_each(|bus| bus.fill(0.0));
+        for bus in self.buses.outputs.iter_mut().chain([&mut self.buses.sends]).flatten() {
+            bus.fill(0.0);
+        }
         self.receive_at_once();
         for player in self.files.player.both() {
             player.convolver.clear();
@@ -222,7 +224,9 @@ impl Mixer {
         let is_wide = self.playing.is_wide() || self.leaving.is_wide() || has_player || may_bypass;
         let was_wide = std::mem::replace(&mut self.was_wide, is_wide);
         let pairs = if is_wide || was_wide { self.buses.outputs.len() } else { 1 };
-        self.buses.outputs[..pairs].iter_mut().flatten().for_each(|bus| bus.fill(0.0));
+        for bus in self.buses.outputs[..pairs].iter_mut().flatten() {
+            bus.fill(0.0);
+        }
         let reverberates =
             self.reverberate(progress.map(|share| lerp(self.wetness.from, self.wetness.to, share)));
         let (chains, players) = (self.fade.step(), self.files.player.fade.step());
@@ -237,17 +241,23 @@ impl Mixer {
             self.run_players(true, players);
         }
         if has_player {
-            self.buses.sets.iter_mut().flatten().for_each(|ear| ear.fill(0.0));
+            for ear in self.buses.sets.iter_mut().flatten() {
+                ear.fill(0.0);
+            }
         }
 
         let (bypass, gain) = (self.bypass.step(self.bypassed), self.gain.over(progress));
         let outputs = self.buses.outputs[..pairs].as_flattened_mut();
         if gain != Ramp::FULL {
-            outputs.iter_mut().for_each(|bus| gain.apply(bus));
+            for bus in outputs.iter_mut() {
+                gain.apply(bus);
+            }
         }
         self.limiter.process(self.designed.limiter && !bypass.rest().is_off(), gain.to, outputs);
         if !bypass.is_off() {
-            outputs.iter_mut().for_each(|bus| bypass.rest().apply(bus));
+            for bus in outputs.iter_mut() {
+                bypass.rest().apply(bus);
+            }
         }
         self.add_dry(bypass, channels);
     }
@@ -280,13 +290,19 @@ impl Mixer {
         }
         if wetness.from == 0.0 {
             self.reverb.clear();
-            self.buses.sends.iter_mut().for_each(|send| send.fill(0.0));
+            for send in self.buses.sends.iter_mut() {
+                send.fill(0.0);
+            }
         }
         // It hears the block before, which is part of the time until it starts.
         std::mem::swap(&mut self.reverberation, &mut self.buses.sends);
         self.reverb.process(&mut self.reverberation);
-        self.reverberation.iter_mut().for_each(|ear| wetness.apply(ear));
-        self.buses.sends.iter_mut().for_each(|send| send.fill(0.0));
+        for ear in self.reverberation.iter_mut() {
+            wetness.apply(ear);
+        }
+        for send in self.buses.sends.iter_mut() {
+            send.fill(0.0);
+        }
         true
     }
 

@@ -70,7 +70,8 @@ impl Engine {
     /// Forgets all sound and takes up what the loader has sent. The next `process` starts at its
     /// settings, with no glide.
     pub fn reset(&mut self) {
-        (self.filled, self.phase) = (0, 0);
+        self.filled = 0;
+        self.phase = 0;
         self.mixer.reset();
     }
 
@@ -106,7 +107,8 @@ impl Engine {
                     self.mixer.update(settings, tracked);
                 }
                 self.mixer.process(self.phase, &mut self.inputs);
-                (self.filled, self.phase) = (0, (self.phase + 1) % BLOCKS_PER_UPDATE);
+                self.filled = 0;
+                self.phase = (self.phase + 1) % BLOCKS_PER_UPDATE;
             }
         }
     }
@@ -125,7 +127,9 @@ impl Engine {
         let outputs = self.mixer.outputs();
         if let [only] = channels {
             let sides = outputs[0][inner.clone()].iter().zip(&outputs[1][inner]);
-            only[outer].iter_mut().zip(sides).for_each(|(to, (left, right))| *to = (left + right) / 2.0);
+            for (to, (left, right)) in only[outer].iter_mut().zip(sides) {
+                *to = (left + right) / 2.0;
+            }
         } else {
             for (index, channel) in channels.iter_mut().enumerate() {
                 match outputs.get(index) {

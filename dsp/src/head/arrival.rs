@@ -39,7 +39,9 @@ impl Timer {
                 point.onsets_s[ear] = extremes[usize::from(inverted)].1;
                 point.arrivals_s[ear] += point.onsets_s[ear];
                 if inverted {
-                    point.responses[ear].iter_mut().for_each(|sample| *sample = -*sample);
+                    for sample in point.responses[ear].iter_mut() {
+                        *sample = -*sample;
+                    }
                 }
             }
         }
@@ -50,10 +52,9 @@ impl Timer {
         let length = self.transform.signal.len();
         self.transform.analyse(response).clone_into(&mut self.spectrum);
         let floor = 1e-7 * self.spectrum.iter().map(Complex32::norm_sqr).fold(1e-30, f32::max);
-        self.transform
-            .spectrum
-            .iter_mut()
-            .for_each(|bin| *bin = (0.5 * (bin.norm_sqr() + floor).ln()).into());
+        for bin in self.transform.spectrum.iter_mut() {
+            *bin = (0.5 * (bin.norm_sqr() + floor).ln()).into();
+        }
         self.transform.add_minimum_phase();
         let highest = HIGHEST_HZ.min(0.3 * self.rate);
         for (index, (bin, &whole)) in self.transform.spectrum.iter_mut().zip(&self.spectrum).enumerate() {

@@ -30,7 +30,9 @@ impl DiffuseField {
         for (point, share) in hrirs.points.iter().zip(shares(&hrirs.points)) {
             for ear in 0..2 {
                 let spectrum = transform.analyse(&point.responses[ear]);
-                power.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += share / 2.0 * bin.norm_sqr());
+                for (sum, bin) in power.iter_mut().zip(spectrum) {
+                    *sum += share / 2.0 * bin.norm_sqr();
+                }
                 for ((sum, bin), early) in
                     coherent.iter_mut().zip(spectrum).zip(advance(point.onsets_s[ear], bin_hz))
                 {
@@ -72,7 +74,9 @@ impl DiffuseField {
     ) -> Vec<Complex32> {
         let fine_hz = rate / transform.signal.len() as f32;
         transform.analyse(response);
-        transform.spectrum.iter_mut().zip(&self.inverse).for_each(|(bin, inverse)| *bin *= inverse);
+        for (bin, inverse) in transform.spectrum.iter_mut().zip(&self.inverse) {
+            *bin *= inverse;
+        }
         let at = |hz: f32| {
             let place = hz / fine_hz;
             let below = (place as usize).clamp(1, self.inverse.len() - 3);

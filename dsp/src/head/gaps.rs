@@ -57,7 +57,9 @@ pub fn guesses(points: &[Point]) -> Vec<Guess> {
         let least = 0.999 * parts[PARTS.min(parts.len()) - 1].1;
         parts.retain(|&(_, weight)| weight >= least);
         let total: f32 = parts.iter().map(|(_, weight)| weight).sum();
-        parts.iter_mut().for_each(|(_, weight)| *weight /= total);
+        for (_, weight) in parts.iter_mut() {
+            *weight /= total;
+        }
         Guess { direction, parts }
     };
     (-90..=90)

@@ -110,7 +110,9 @@ impl HrtfTable {
         let mut entries: Vec<_> = hrirs.points.iter().map(&mut measured).collect();
         if interaural.is_some() {
             for (ears, offset_s) in entries.iter_mut().zip(average::ring_offsets_s(&hrirs.points)) {
-                ears.iter_mut().for_each(|entry| entry.arrival_s -= offset_s);
+                for entry in ears.iter_mut() {
+                    entry.arrival_s -= offset_s;
+                }
             }
         }
         let guessed: Vec<_> = guesses
@@ -175,7 +177,9 @@ impl HrtfTable {
                 + scale * corners.iter().map(|(entry, weight)| entry.arrival_s * weight).sum::<f32>();
             let mut power = [1.0 - outside; BANDS];
             for (entry, weight) in corners {
-                power.iter_mut().zip(entry.power).for_each(|(sum, power)| *sum += weight * power);
+                for (sum, power) in power.iter_mut().zip(entry.power) {
+                    *sum += weight * power;
+                }
             }
             response.power[ear] = response.stretcher.bands(power);
         }

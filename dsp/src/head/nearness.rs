@@ -90,13 +90,16 @@ impl Sphere {
         let Ears { left, right } = &mut gains;
         for (gains, angle) in [(&mut *left, from_left), (&mut *right, PI as f32 - from_left)] {
             *gains = self.gains(closeness, angle);
-            gains.iter_mut().zip(self.gains(measured, angle)).for_each(|(near, far)| *near /= far);
+            for (near, far) in gains.iter_mut().zip(self.gains(measured, angle)) {
+                *near /= far;
+            }
         }
         for ((left, right), (&at_left, &at_right)) in
             left.iter_mut().zip(right).zip(power.left.iter().zip(&power.right))
         {
             let kept = ((at_left + at_right) / (at_left * *left * *left + at_right * *right * *right)).sqrt();
-            (*left, *right) = (*left * kept, *right * kept);
+            *left *= kept;
+            *right *= kept;
         }
         gains
     }

@@ -116,7 +116,9 @@ impl Quadrature {
                 add(&mut coefficients, -shared, other_coefficients);
             }
             let size = product(&values, &values).sqrt();
-            values.iter_mut().chain(&mut coefficients).for_each(|value| *value /= size);
+            for value in values.iter_mut().chain(&mut coefficients) {
+                *value /= size;
+            }
             for ((projection, value), weight) in projections.iter_mut().zip(&values).zip(&weights) {
                 add(projection, weight * value, &coefficients);
             }

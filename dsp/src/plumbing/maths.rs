@@ -142,7 +142,9 @@ impl Transform {
     pub fn add_minimum_phase(&mut self) {
         self.synthesise();
         let half = self.signal.len() / 2;
-        self.signal[..=half].iter_mut().for_each(|value| *value /= half as f32);
+        for value in self.signal[..=half].iter_mut() {
+            *value /= half as f32;
+        }
         self.signal[half + 1..].fill(0.0);
         self.signal[0] /= 2.0;
         self.signal[half] /= 2.0;
@@ -165,9 +167,13 @@ mod tests {
     fn minimum_phase_reflects_a_zero_into_the_unit_circle() {
         let mut transform = Transform::new(256);
         transform.analyse(&[0.5, 1.0]);
-        transform.spectrum.iter_mut().for_each(|bin| *bin = bin.norm().ln().into());
+        for bin in transform.spectrum.iter_mut() {
+            *bin = bin.norm().ln().into();
+        }
         transform.add_minimum_phase();
-        transform.spectrum.iter_mut().for_each(|bin| *bin = bin.exp() / 256.0);
+        for bin in transform.spectrum.iter_mut() {
+            *bin = bin.exp() / 256.0;
+        }
         transform.synthesise();
         assert!((transform.signal[0] - 1.0).abs() < 1e-5 && (transform.signal[1] - 0.5).abs() < 1e-5);
     }

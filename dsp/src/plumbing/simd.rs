@@ -344,9 +344,11 @@ mod tests {
                 let (mut x, mut y, mut gain) = (Complex32::ONE, Complex32::I, 0.0);
                 for _ in 0..500 {
                     let (u, v) = (a * x + b * y, c * x + d * y);
-                    (x, y) = (a.conj() * u + c.conj() * v, b.conj() * u + d.conj() * v);
+                    x = a.conj() * u + c.conj() * v;
+                    y = b.conj() * u + d.conj() * v;
                     gain = x.norm().hypot(y.norm());
-                    (x, y) = (x / gain, y / gain);
+                    x /= gain;
+                    y /= gain;
                 }
                 assert!((peak / gain - 1.0).abs() < 1e-3);
             }

@@ -43,7 +43,8 @@ impl Prediction {
                 }
             }
             for (ear, mut spectrum) in heard.into_iter().enumerate() {
-                (spectrum[0].im, spectrum[taps].im) = (0.0, 0.0);
+                spectrum[0].im = 0.0;
+                spectrum[taps].im = 0.0;
                 let mut block = inverse.make_output_vec();
                 inverse.process(&mut spectrum, &mut block).expect("the spectrum is a real signal's");
                 for frame in centre.saturating_sub(hop)..frames.min(centre + hop) {

@@ -142,8 +142,12 @@ impl Settings {
 
     /// Puts the listener's head in a pose.
     pub fn set_pose(&mut self, pose: Pose) {
-        (self.listener_x, self.listener_y, self.listener_z) = (pose.x, pose.y, pose.z);
-        (self.yaw, self.pitch, self.roll) = (pose.yaw, pose.pitch, pose.roll);
+        self.listener_x = pose.x;
+        self.listener_y = pose.y;
+        self.listener_z = pose.z;
+        self.yaw = pose.yaw;
+        self.pitch = pose.pitch;
+        self.roll = pose.roll;
     }
 }
 

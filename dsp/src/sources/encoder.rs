@@ -158,7 +158,8 @@ fn split<S: Simd>(simd: S, signal: &mut Signal, frames: usize) -> Signal {
     for ((first, coming), leaving) in (1..).step_by(LANES).zip(signal).zip(&mut leaving) {
         let samples = coming.load(simd);
         let faded = samples * (COUNTING.load(simd) + first as f32) * (frames as f32).recip();
-        (*coming, *leaving) = (Reals(faded.to_array()), Reals((samples - faded).to_array()));
+        *coming = Reals(faded.to_array());
+        *leaving = Reals((samples - faded).to_array());
     }
     leaving
 }

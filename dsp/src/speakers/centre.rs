@@ -75,7 +75,9 @@ impl AtEars {
     }
 
     fn clear(&mut self) {
-        self.0.iter_mut().for_each(|ear| ear.fill(Bins::default()));
+        for ear in self.0.iter_mut() {
+            ear.fill(Bins::default());
+        }
     }
 }
 

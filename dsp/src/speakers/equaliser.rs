@@ -97,7 +97,9 @@ impl Equaliser {
                 *log = (db * std::f32::consts::LN_10 / 20.0).into();
             }
             transform.add_minimum_phase();
-            transform.spectrum.iter_mut().for_each(|bin| *bin = bin.exp() / (4 * taps) as f32);
+            for bin in transform.spectrum.iter_mut() {
+                *bin = bin.exp() / (4 * taps) as f32;
+            }
             transform.synthesise();
             (0..taps)
                 .map(|tap| transform.signal[tap] * smoothstep(taps as f32, taps as f32 / 2.0, tap as f32))

@@ -142,7 +142,8 @@ impl Compressed {
                 Err(Error::ResetRequired) => {
                     let (track, _, codec) = sound_track(self.kind, self.container.as_ref(), &[])?;
                     self.timeline = Timeline::of_stream(&self.header, codec.pre_skip());
-                    (self.track, self.codec) = (track.id, codec);
+                    self.track = track.id;
+                    self.codec = codec;
                 }
                 // As in a download that was not finished.
                 Err(Error::DecodeError(_)) if self.position > 0 => {

@@ -152,7 +152,8 @@ impl Reader {
             for (channel, decoded) in channels.iter_mut().zip(&self.decoded) {
                 channel.extend_from_slice(&decoded[self.used..][..count]);
             }
-            (frames, self.used) = (frames + count, self.used + count);
+            frames += count;
+            self.used += count;
             if count == 0 {
                 self.decode().map_err(|error| Error::io(&self.path, &error))?;
             }

@@ -115,7 +115,9 @@ pub(super) fn read(text: &str, path: &Path) -> Result<(Values, Vec<Error>)> {
     let header = header.ok_or_else(|| unclosed(table.first_line))?;
     let mut columns = Columns::of(&table.cells(&header)).map_err(at(table.first_line))?;
     let mark = table.decimal_mark(&columns);
-    columns.all_mut().for_each(|column| column.expected.mark = mark);
+    for column in columns.all_mut() {
+        column.expected.mark = mark;
+    }
 
     let mut values = Values::new(columns);
     let quotes_pair_up = table.text.matches('"').count().is_multiple_of(2);

@@ -47,7 +47,9 @@ pub(super) fn gains_db(text: &str, hz: &[f32], rate: f32) -> Result<Option<[Vec<
         };
         let gains = gains.map_err(|cause| (line, cause))?;
         for (totals, _) in gains_db.iter_mut().zip(sides).filter(|(_, is_chosen)| *is_chosen) {
-            totals.iter_mut().zip(&gains).for_each(|(total, db)| *total += db);
+            for (total, db) in totals.iter_mut().zip(&gains) {
+                *total += db;
+            }
         }
         count += 1;
         if count > MAX_FILTERS {

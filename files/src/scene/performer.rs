@@ -136,7 +136,9 @@ fn apply_gain(object: &Object, clock: Clock, track: &[f32], sound: &mut [f32]) {
         let heard = clock.frames_in(&span_s, sound.len());
         let samples = sound[heard.clone()].iter_mut().zip(&track[heard.clone()]);
         if from == to {
-            samples.for_each(|(sound, sample)| *sound = to * sample);
+            for (sound, sample) in samples {
+                *sound = to * sample;
+            }
         } else {
             for (frame, (sound, sample)) in heard.zip(samples) {
                 *sound = lerp(from, to, block.share_at(clock.seconds(frame) - offset_s)) * sample;

@@ -42,7 +42,8 @@ pub(super) fn responses(hertz: &[f32], real: Rows, imaginary: Rows) -> io::Resul
     for (real, imaginary) in real.rows.into_iter().zip(imaginary.rows) {
         let known = real.iter().zip(&imaginary).map(|(&re, &im)| Complex32::new(re, im) / (2 * bins) as f32);
         let mut spectrum = on_even_bins(&polar(hertz, known), top_hz, bins);
-        (spectrum[0].im, spectrum[bins].im) = (0.0, 0.0);
+        spectrum[0].im = 0.0;
+        spectrum[bins].im = 0.0;
         let mut response = inverse.make_output_vec();
         inverse.process(&mut spectrum, &mut response).map_err(invalid)?;
         rows.push(response);
@@ -91,12 +92,16 @@ fn make_causal(rows: &mut [Vec<f32>], lead: usize) {
     let length = rows[0].len();
     let mut energy = vec![0.0_f64; length];
     for row in rows.iter() {
-        energy.iter_mut().zip(row).for_each(|(sum, &sample)| *sum += f64::from(sample).powi(2));
+        for (sum, &sample) in energy.iter_mut().zip(row) {
+            *sum += f64::from(sample).powi(2);
+        }
     }
     if energy[length - length / 8..].iter().sum::<f64>() < QUIET_END * energy.iter().sum::<f64>() {
         return;
     }
     let loudest = (0..length).max_by(|&one, &other| energy[one].total_cmp(&energy[other])).unwrap_or(0);
     let turn = (lead.min(length / 3) + length - loudest) % length;
-    rows.iter_mut().for_each(|row| row.rotate_right(turn));
+    for row in rows.iter_mut() {
+        row.rotate_right(turn);
+    }
 }

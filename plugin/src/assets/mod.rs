@@ -149,7 +149,8 @@ impl Shared {
     fn begin(&self, role: Role) -> u64 {
         let mut slots = lock(&self.slots);
         let slot = slots.edit(role);
-        (slot.request, slot.is_loading) = (slot.request + 1, true);
+        slot.request += 1;
+        slot.is_loading = true;
         slot.request
     }
 
@@ -165,7 +166,8 @@ impl Shared {
         let before = slot.playing.as_ref().map(|(_, contents)| Arc::as_ptr(contents));
         slot.cause = read.as_ref().err().cloned();
         if let Ok(playing) = read {
-            (slot.path, slot.playing) = (path.map(Path::to_owned), playing);
+            slot.path = path.map(Path::to_owned);
+            slot.playing = playing;
         }
         let has_changed = before != slot.playing.as_ref().map(|(_, contents)| Arc::as_ptr(contents));
         let now = slots.clone();

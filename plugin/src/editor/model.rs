@@ -103,7 +103,8 @@ impl Model {
             }
         }
         if let Some(bus) = lock(&self.instance.bus).clone() {
-            (self.format, self.outputs) = (bus.format, bus.outputs);
+            self.format = bus.format;
+            self.outputs = bus.outputs;
         }
         self.settings = self.instance.params.settings();
         self.master = lock(&self.instance.master).clone();
@@ -182,7 +183,9 @@ impl Model {
     }
 
     pub(super) fn reset(&mut self, settings: &[Setting]) {
-        settings.iter().for_each(|&setting| self.host.set(setting, self.default_of(setting)));
+        for &setting in settings.iter() {
+            self.host.set(setting, self.default_of(setting));
+        }
     }
 
     /// Whether the input goes to the output as it is, so that no prediction holds.

@@ -69,22 +69,30 @@ pub fn install(context: &Context) {
         style.interaction.tooltip_delay = 0.6;
 
         let spacing = &mut style.spacing;
-        (spacing.item_spacing, spacing.button_padding) = (vec2(6.0, 4.0), vec2(10.0, 4.0));
-        (spacing.interact_size, spacing.menu_margin) = (vec2(24.0, ROW_HEIGHT), Margin::same(8));
-        (spacing.tooltip_width, spacing.extra_text_line_spacing) = (280.0, 2.0);
-        (spacing.scroll.floating_width, spacing.scroll.bar_width) = (3.0, 6.0);
+        spacing.item_spacing = vec2(6.0, 4.0);
+        spacing.button_padding = vec2(10.0, 4.0);
+        spacing.interact_size = vec2(24.0, ROW_HEIGHT);
+        spacing.menu_margin = Margin::same(8);
+        spacing.tooltip_width = 280.0;
+        spacing.extra_text_line_spacing = 2.0;
+        spacing.scroll.floating_width = 3.0;
+        spacing.scroll.bar_width = 6.0;
         spacing.scroll.dormant_handle_opacity = 0.3;
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (BACKGROUND, RAISED, BACKGROUND);
-        (visuals.window_stroke, visuals.menu_corner_radius) = (Stroke::new(1.0, HOVERED), 8.into());
+        visuals.panel_fill = BACKGROUND;
+        visuals.window_fill = RAISED;
+        visuals.extreme_bg_color = BACKGROUND;
+        visuals.window_stroke = Stroke::new(1.0, HOVERED);
+        visuals.menu_corner_radius = 8.into();
         visuals.popup_shadow =
             Shadow { offset: [0, 6], blur: 20, spread: 0, color: Color32::from_black_alpha(140) };
         visuals.selection.bg_fill = LISTENER.gamma_multiply(0.25);
         visuals.selection.stroke = Stroke::new(1.0, LISTENER);
-        (visuals.text_cursor.stroke, visuals.text_cursor.blink) = (Stroke::new(1.5, LISTENER), false);
-        (visuals.weak_text_color, visuals.disabled_alpha) = (Some(FAINT), 0.4);
+        visuals.text_cursor.stroke = Stroke::new(1.5, LISTENER);
+        visuals.text_cursor.blink = false;
+        visuals.weak_text_color = Some(FAINT);
+        visuals.disabled_alpha = 0.4;
         let widgets = &mut visuals.widgets;
         for (state, fill, text, edge) in [
             (&mut widgets.noninteractive, CARD, MUTED, Stroke::new(1.0, LINE)),
@@ -93,8 +101,11 @@ pub fn install(context: &Context) {
             (&mut widgets.open, HOVERED, TEXT, Stroke::NONE),
             (&mut widgets.active, HOVERED, TEXT, Stroke::new(1.0, LISTENER)),
         ] {
-            (state.bg_fill, state.weak_bg_fill, state.bg_stroke) = (fill, fill, edge);
-            (state.fg_stroke, state.corner_radius) = (Stroke::new(1.2, text), CONTROL_RADIUS.into());
+            state.bg_fill = fill;
+            state.weak_bg_fill = fill;
+            state.bg_stroke = edge;
+            state.fg_stroke = Stroke::new(1.2, text);
+            state.corner_radius = CONTROL_RADIUS.into();
             state.expansion = 0.0;
         }
     });

@@ -97,7 +97,8 @@ impl Editor {
         }
         let (words, colour, sentence) = tracker::condition(&self.model.status);
         if widgets::pill(ui, words, colour).on_hover_text(sentence).clicked() {
-            (self.tab, self.guide) = (Tab::Tracker, None);
+            self.tab = Tab::Tracker;
+            self.guide = None;
         }
     }
 }

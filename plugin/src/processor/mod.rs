@@ -146,7 +146,9 @@ impl Processor {
 /// Leaves the input as it is, but for a single channel, which goes to both sides as it does under Bypass.
 fn pass(channels: &mut [&mut [f32]], inputs: usize) -> Timing {
     if let (1, [left, right, ..]) = (inputs, channels) {
-        right.iter_mut().zip(left.iter()).for_each(|(right, left)| *right = *left);
+        for (right, left) in right.iter_mut().zip(left.iter()) {
+            *right = *left;
+        }
     }
     Timing { latency: 0, tail: Some(0) }
 }
@@ -211,7 +213,8 @@ impl Active {
         let mut settings = params.settings();
         settings.limiter |= instance.is_standalone.get();
         if self.is_master {
-            (settings.input, settings.ambisonic_format) = (Input::Ambisonic, AmbisonicFormat::Ambix);
+            settings.input = Input::Ambisonic;
+            settings.ambisonic_format = AmbisonicFormat::Ambix;
         }
         let block = Block {
             frames,

@@ -42,7 +42,8 @@ impl Pace {
         let last = self.last.replace(Block { asked: now, length_s, playing_at_s });
         let mut starts_afresh = std::mem::take(&mut self.was_reset) || last.is_none();
         let Some(at_s) = playing_at_s else {
-            (self.lead_s, self.is_bouncing) = (0.0, false);
+            self.lead_s = 0.0;
+            self.is_bouncing = false;
             return false;
         };
         if let Some(last) = last {
@@ -53,7 +54,8 @@ impl Pace {
                 last.playing_at_s.is_none_or(|then_s| (then_s + passed_s - at_s).abs() > IN_TIME_S);
         }
         if starts_afresh {
-            (self.lead_s, self.is_bouncing) = (FIRST_LEAD_S, true);
+            self.lead_s = FIRST_LEAD_S;
+            self.is_bouncing = true;
         }
         self.is_bouncing = self.lead_s > if self.is_bouncing { 0.0 } else { BOUNCE_LEAD_S };
         self.is_bouncing

@@ -175,7 +175,8 @@ impl<const N: usize> Predictor<N> {
             return;
         }
         if time - self.began >= SAME_SAMPLE_S {
-            (self.before, self.began) = (Some(track), time);
+            self.before = Some(track);
+            self.began = time;
         }
         self.track = Some(match self.before {
             Some(before) => before.followed_by(time, sample),

@@ -67,7 +67,9 @@ fn nan_infinity_absurd_values_and_wrong_counts_change_nothing() {
 fn a_packet_that_is_cut_short_or_runs_on_changes_nothing() {
     let whole = message("/xyzypr", vec![OscType::Double(0.25); 6]);
     for packet in [bundle(std::slice::from_ref(&whole)), whole, opentrack([0.25; 6])] {
-        (0..packet.len()).for_each(|length| drop(refusal(packet[..length].to_vec())));
+        for length in 0..packet.len() {
+            drop(refusal(packet[..length].to_vec()));
+        }
         refusal([packet, vec![0; 4]].concat());
     }
 }

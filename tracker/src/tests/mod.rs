@@ -60,7 +60,9 @@ fn opentrack([x, y, z, yaw, pitch, roll]: [f64; 6]) -> Vec<u8> {
 /// A port that has heard these packets, a second apart.
 fn after(packets: &[Vec<u8>]) -> Heard {
     let mut heard = Heard::new(9_000);
-    (1..).zip(packets).for_each(|(second, packet)| heard.receive(packet, f64::from(second)));
+    for (second, packet) in (1..).zip(packets) {
+        heard.receive(packet, f64::from(second));
+    }
     heard
 }
 

@@ -79,7 +79,8 @@ fn the_pose_adds_to_the_settings_and_glides_out_when_tracking_goes_off() {
     send(port, &osc("/ypr", &[40.0, 0.0, 0.0]));
     soon(|| yaw(&tracker).is_some());
     let mut settings = Settings::default();
-    (settings.yaw, settings.listener_y) = (170.0, 0.3);
+    settings.yaw = 170.0;
+    settings.listener_y = 0.3;
     follower.begin_block(&block(port), &mut []);
     let tracked = follower.apply(0, &mut settings);
     crate::add_pose(&mut settings, tracked);

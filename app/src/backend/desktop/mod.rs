@@ -196,7 +196,8 @@ fn record(mut server: Server, mut ring: Producer<f32>, channels: usize) -> Resul
         while left > 0 {
             let count = left.min(frame_bytes - filled);
             server.socket.read_exact(&mut frame.as_flattened_mut()[filled..filled + count])?;
-            (left, filled) = (left - count, (filled + count) % frame_bytes);
+            left -= count;
+            filled = (filled + count) % frame_bytes;
             if filled == 0 && ring.slots() >= channels {
                 for sample in &frame[..channels] {
                     ring.push(f32::from_le_bytes(*sample)).ok();
@@ -230,7 +231,9 @@ fn play(
             bridge.play(deck, frames, |channel, start, played| {
                 let to =
                     samples.chunks_exact_mut(outputs).skip(start).filter_map(|frame| frame.get_mut(channel));
-                to.zip(played).for_each(|(to, sample)| *to = sample.to_le_bytes());
+                for (to, sample) in to.zip(played) {
+                    *to = sample.to_le_bytes();
+                }
             });
             server.socket.get_mut().write_all(message)?;
             wanted -= frames * frame_bytes;

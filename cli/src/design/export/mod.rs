@@ -162,7 +162,9 @@ impl Options {
                 None => self.record(&setup, rate)?,
             };
             let gain = 10_f32.powf(-self.headroom / 20.0);
-            source.filters.iter_mut().flatten().flatten().for_each(|tap| *tap *= gain);
+            for tap in source.filters.iter_mut().flatten().flatten() {
+                *tap *= gain;
+            }
             Ok(source)
         };
         let own_rate = file.as_ref().map_or(USUAL_RATE, |(_, set)| set.rate());

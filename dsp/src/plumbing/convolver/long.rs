@@ -118,7 +118,9 @@ impl Stage {
                 Some(Some(filter)) => self.convolver.add(&self.histories[input], filter),
                 Some(None) => {}
                 None => {
-                    self.computing[pair].iter_mut().for_each(|output| output.fill(0.0));
+                    for output in self.computing[pair].iter_mut() {
+                        output.fill(0.0);
+                    }
                     self.convolver.finish(Ramp::FULL, &mut self.computing[pair]);
                 }
             }
@@ -129,7 +131,9 @@ impl Stage {
         self.convolver.clear();
         self.histories.iter_mut().for_each(History::clear);
         let outputs = self.computing.iter_mut().chain(&mut self.playing).flatten();
-        self.gathering.iter_mut().chain(&mut self.gathered).chain(outputs).for_each(|each| each.fill(0.0));
+        for each in self.gathering.iter_mut().chain(&mut self.gathered).chain(outputs) {
+            each.fill(0.0);
+        }
     }
 }
 
@@ -169,7 +173,8 @@ impl LongConvolver {
         if !self.is_silent() {
             self.stages.iter_mut().for_each(Stage::clear);
         }
-        (self.blocks, self.ringing) = (0, 0);
+        self.blocks = 0;
+        self.ringing = 0;
     }
 
     /// Adds a block to each pair of `outputs`.
@@ -219,7 +224,9 @@ mod tests {
             let matrix: Vec<Vec<_>> =
                 (0..2).map(|input| (0..3).map(|output| noise(3 * input + output, taps)).collect()).collect();
             let mut inputs = [7, 8].map(|seed| noise(seed, 24_000));
-            inputs.iter_mut().for_each(|input| input[1_500..17_003].fill(0.0));
+            for input in inputs.iter_mut() {
+                input[1_500..17_003].fill(0.0);
+            }
             let mut convolver = LongConvolver::new(Arc::new(LongFilters::new(16, &matrix)));
             let mut outputs = vec![Vec::new(); 3];
             for start in (0..24_000).step_by(16) {
@@ -228,10 +235,9 @@ mod tests {
                 }
                 let mut pairs = vec![silent_pair(16); 2];
                 convolver.process(&mut pairs);
-                outputs
-                    .iter_mut()
-                    .zip(pairs.iter().flatten())
-                    .for_each(|(output, block)| output.extend(block));
+                for (output, block) in outputs.iter_mut().zip(pairs.iter().flatten()) {
+                    output.extend(block);
+                }
             }
             for (index, output) in outputs.iter().enumerate() {
                 let [first, second] = [0, 1].map(|input| convolve(&inputs[input], &matrix[input][index]));

@@ -92,7 +92,9 @@ impl Ramp {
             return samples.iter_mut().for_each(|sample| *sample *= self.to);
         }
         let gains = self.gains(samples.len());
-        samples.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
+        for (sample, gain) in samples.iter_mut().zip(gains) {
+            *sample *= gain;
+        }
     }
 }
 
@@ -252,7 +254,8 @@ impl Convolver {
             self.push(first, samples[0]);
             self.push(second, samples[1]);
         } else {
-            (first.quiet, second.quiet) = (0, 0);
+            first.quiet = 0;
+            second.quiet = 0;
             dispatch!(self.level, simd => self.push_two_with(simd, [first, second], samples));
         }
     }
@@ -306,7 +309,8 @@ impl Convolver {
                 place = if place + 1 < partitions { place + 1 } else { 0 };
             }
             if self.summing {
-                (lower, upper) = (lower + sum[0].load(simd), upper + sum[1].load(simd));
+                lower = lower + sum[0].load(simd);
+                upper = upper + sum[1].load(simd);
             }
             *sum = [lower.stored(), upper.stored()];
         }

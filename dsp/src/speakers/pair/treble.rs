@@ -37,8 +37,8 @@ pub fn gains(plant: &Plant, wanted: &Ears<Bands>, ordinary_share: f32) -> [Bands
         let softened = |share: f32| share * share / (share + KNEE);
         let (from_left, from_right) = (softened(share), softened(1.0 - share));
         let power = total(wanted) / (from_left + from_right);
-        (*left_gain, *right_gain) =
-            ((power * from_left / total(left)).sqrt(), (power * from_right / total(right)).sqrt());
+        *left_gain = (power * from_left / total(left)).sqrt();
+        *right_gain = (power * from_right / total(right)).sqrt();
     }
     gains
 }

@@ -79,7 +79,8 @@ fn binaural_with<S: Simd>(simd: S, grid: &Grid, plant: &Plant, filters: [&mut Sp
         let ([left, right], to_right) = (filters, if ear == 0 { plant.swap } else { 1.0 - plant.swap });
         for (chunk, (left, right)) in left.iter_mut().zip(right).enumerate() {
             let inverse = ipsilateral.inverse(simd, grid, chunk);
-            (*left, *right) = (inverse.scale(1.0 - to_right).stored(), inverse.scale(to_right).stored());
+            *left = inverse.scale(1.0 - to_right).stored();
+            *right = inverse.scale(to_right).stored();
         }
     }
 }

@@ -127,7 +127,8 @@ impl Flac {
     /// Goes to a byte, and tells the first sample of the next whole frame, without using that up.
     fn probe(&mut self, byte: u64) -> io::Result<Option<u64>> {
         let restart = |flac: &mut Self| {
-            (flac.bytes, flac.used) = (Vec::new(), 0);
+            flac.bytes = Vec::new();
+            flac.used = 0;
             flac.stream.go_to(byte)
         };
         restart(self)?;

@@ -89,7 +89,9 @@ pub(super) fn select(
     ignored.extend((!ears.is_empty()).then_some("that some tracks are binaural (they play from the sides)"));
     let mut master = Master::of(objects, routes);
     master.ignored.extend(ignored);
-    (master.programmes, master.programme, master.is_adm) = (programmes, programme, true);
+    master.programmes = programmes;
+    master.programme = programme;
+    master.is_adm = true;
     Ok(Content::Master(master))
 }
 

@@ -142,7 +142,8 @@ impl<R: Read> Read for Lossy<R> {
         let room = bytes.len().saturating_sub(3);
         let mut count = self.0.read(&mut bytes[..room])?;
         while let Some(&rest @ 0x80..0xC0) = self.0.fill_buf()?.first().filter(|_| count < bytes.len()) {
-            (bytes[count], count) = (rest, count + 1);
+            bytes[count] = rest;
+            count += 1;
             self.0.consume(1);
         }
         let mut checked = 0;

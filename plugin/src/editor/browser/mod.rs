@@ -185,7 +185,8 @@ impl Browser {
             field.request_focus();
         }
         if field.changed() {
-            (self.error, self.replacing) = (None, None);
+            self.error = None;
+            self.replacing = None;
         }
         if let Some(error) = &self.error {
             widgets::callout(ui, error, theme::ERROR);
@@ -251,7 +252,9 @@ impl Browser {
         );
         match picked {
             Some((true, name, is_double)) => {
-                (self.typed, self.error, self.replacing) = (name, None, None);
+                self.typed = name;
+                self.error = None;
+                self.replacing = None;
                 return is_double;
             }
             Some((false, name, _)) => self.enter(self.folder.join(name)),

@@ -70,10 +70,9 @@ impl Directions {
             self.0[axis] = Check::Untried;
         } else {
             // Turning also moves the head, so only one axis is watched at a time.
-            self.0
-                .iter_mut()
-                .filter(|check| matches!(check, Check::Waiting(_)))
-                .for_each(|check| *check = Check::Untried);
+            for check in self.0.iter_mut().filter(|check| matches!(check, Check::Waiting(_))) {
+                *check = Check::Untried;
+            }
             self.0[axis] = Check::Waiting(now);
         }
     }

@@ -63,7 +63,9 @@ pub(super) fn tabs(ui: &mut Ui, tabs: &[Tab], open: &mut Tab) {
 }
 
 fn settings(ui: &mut Ui, model: &mut Model, settings: &[Setting]) {
-    settings.iter().for_each(|&each| setting(ui, model, each));
+    for &each in settings.iter() {
+        setting(ui, model, each);
+    }
 }
 
 /// The source and the listener.

@@ -11,7 +11,9 @@ fn project(screen: &Screen) -> String {
 
 fn choose_filters(screen: &mut Screen) {
     let path = screen.studio.filter_file("room.wav", 2);
-    ["Playback", "Canceller", "Filters"].into_iter().for_each(|label| screen.click(label));
+    for label in ["Playback", "Canceller", "Filters"] {
+        screen.click(label);
+    }
     screen.enter("Path", &path.display().to_string());
     screen.studio.instance.assets.wait();
     screen.settle();
@@ -97,7 +99,9 @@ fn the_default_set_up_the_other_instances_and_the_trackers_calibration_are_undon
     };
     screen.click("Playback");
     screen.enter("Speaker Angle", "21");
-    ["Make default", "Give to all open", "Tracker"].into_iter().for_each(|label| screen.click(label));
+    for label in ["Make default", "Give to all open", "Tracker"] {
+        screen.click(label);
+    }
     screen.enter("Scale", "2");
     assert_eq!(now(), (false, 21.0, 2.0));
     for expected in [(false, 21.0, 1.0), (false, 30.0, 1.0), (true, 30.0, 1.0)] {

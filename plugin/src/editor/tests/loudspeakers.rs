@@ -38,7 +38,9 @@ fn a_loudspeaker_is_dragged_typed_added_and_removed_and_each_step_is_undone() {
 
     screen.enter("Distance of loudspeaker 2", "30");
     assert!(screen.shows("30 m away") && places(&screen)[1].2 == 1.4);
-    (0..5).for_each(|_| screen.click("Undo"));
+    for _ in 0..5 {
+        screen.click("Undo");
+    }
     assert_eq!((screen.settings().layout, places(&screen)), (Layout::Lcr, lcr));
 }
 

@@ -108,7 +108,9 @@ impl Screen {
             .with_step_dt(0.02)
             .with_context_setup(theme::install);
         let show = |ui: &mut Ui, (editor, status): &mut (Option<Editor>, Status)| {
-            editor.iter_mut().for_each(|editor| editor.show(ui, status.clone()));
+            for editor in editor.iter_mut() {
+                editor.show(ui, status.clone());
+            }
         };
         let mut screen =
             Self { harness: builder.build_ui_state(show, (editor, Status::default())), host, studio };

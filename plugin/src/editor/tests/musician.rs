@@ -90,7 +90,9 @@ fn a_double_click_on_a_folder_goes_down_one_level() {
     screen.enter("Path", &top.display().to_string());
     screen.harness.run_steps(40);
     let row = screen.place("first/");
-    [true, false, true, false].into_iter().for_each(|pressed| screen.button(row, pressed));
+    for pressed in [true, false, true, false] {
+        screen.button(row, pressed);
+    }
     screen.settle();
     assert!(screen.shows("second/") && !screen.shows("third/"));
 }

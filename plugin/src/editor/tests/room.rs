@@ -51,7 +51,9 @@ fn shift_is_ten_times_finer_arrow_keys_nudge_and_a_double_click_resets() {
     assert_eq!(screen.settings().listener_y, 0.1);
 
     let listener = screen.place("Listener");
-    [true, false, true, false].into_iter().for_each(|pressed| screen.button(listener, pressed));
+    for pressed in [true, false, true, false] {
+        screen.button(listener, pressed);
+    }
     assert_eq!(screen.settings().listener_y, 0.0);
 
     screen.harness.get_by_label("Source").focus();

@@ -16,7 +16,9 @@ impl Screen {
     /// An editor in the set-up's step for the tracker, with the webcam chosen.
     fn with_webcam() -> Self {
         let mut screen = Self::new();
-        ["Set up", "Next", "Next", "Use the webcam"].into_iter().for_each(|label| screen.click(label));
+        for label in ["Set up", "Next", "Next", "Use the webcam"] {
+            screen.click(label);
+        }
         while screen.studio.instance.tracker.status().state == State::Off {
             std::thread::yield_now();
         }

@@ -105,7 +105,8 @@ fn listener(ui: &Ui, model: &mut Model, plan: &Plan, live: Head) {
     if is_lit {
         seat.fill = Color32::from_white_alpha(50);
     } else if is_tracked {
-        (seat.fill, seat.edge) = (Color32::TRANSPARENT, Stroke::new(1.0, theme::MUTED));
+        seat.fill = Color32::TRANSPARENT;
+        seat.edge = Stroke::new(1.0, theme::MUTED);
     }
     shapes::grip(ui.painter(), nose, at, seat.edge.color, is_turning);
     seat.paint_from_above(ui.painter());

@@ -52,7 +52,8 @@ fn hand_over_gap_s() -> f64 {
             for (guest, (yaw, heard)) in guests.iter().zip(&mut latest) {
                 longest_s = longest_s.max(clock::now() - *heard);
                 if guest.yaw() != *yaw {
-                    (*yaw, *heard) = (guest.yaw(), clock::now());
+                    *yaw = guest.yaw();
+                    *heard = clock::now();
                 }
             }
         }

@@ -68,7 +68,8 @@ impl Feedback {
         self.recursive.clear();
         self.shuffler.clear();
         self.outputs.iter_mut().for_each(DelayLine::clear);
-        (self.fed, self.dead) = (0.0, self.emptied);
+        self.fed = 0.0;
+        self.dead = self.emptied;
     }
 
     /// Adds a block to `speakers`, over a `progress` of the glide. `ears` are used up.

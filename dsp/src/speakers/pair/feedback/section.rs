@@ -45,11 +45,15 @@ impl Section {
     /// Puts a pair of poles at `turns` a sample, falling by `nepers` a sample.
     pub fn set_pole(&mut self, pair: usize, turns: f32, nepers: f32) {
         let pole = Complex32::new(-nepers, TAU * turns).exp();
-        (self.poles[0][pair], self.poles[1][pair], self.drives[pair]) = (pole.re, pole.im, 1.0 - pole.norm());
+        self.poles[0][pair] = pole.re;
+        self.poles[1][pair] = pole.im;
+        self.drives[pair] = 1.0 - pole.norm();
     }
 
     pub fn scale(&mut self, gain: f32) {
-        self.direct.iter_mut().chain(self.residues.iter_mut().flatten()).for_each(|value| *value *= gain);
+        for value in self.direct.iter_mut().chain(self.residues.iter_mut().flatten()) {
+            *value *= gain;
+        }
     }
 
     /// Becomes the filter that is `share` of the way between two others.
@@ -138,7 +142,9 @@ mod tests {
     fn the_response_is_the_transform_of_what_is_played() {
         let mut section =
             Section { direct: [0.3, -0.2], residues: [[0.5; PAIRS], [-0.7; PAIRS]], ..Section::default() };
-        (0..PAIRS).for_each(|pair| section.set_pole(pair, 0.02 * pair as f32, 0.05));
+        for pair in 0..PAIRS {
+            section.set_pole(pair, 0.02 * pair as f32, 0.05);
+        }
         let unit = Complex32::cis(-0.4);
         for level in levels() {
             let played: Complex32 = dispatch!(level, simd => {

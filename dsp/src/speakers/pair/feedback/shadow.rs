@@ -75,7 +75,8 @@ impl Fitter {
                 (point as f32, (point + 1).saturating_sub(IN_BAND) as f32 / (POINTS - IN_BAND) as f32);
             let hz = if point < IN_BAND { in_band(place) } else { top * (self.rate / 2.0 / top).powf(above) };
             let octaves = (in_band(place + 1.0) - in_band(place)) / hz.max(300.0);
-            (self.hz[point], self.units[point]) = (hz, Complex32::cis(-TAU * hz / self.rate));
+            self.hz[point] = hz;
+            self.units[point] = Complex32::cis(-TAU * hz / self.rate);
             self.weights[point] =
                 WEIGHT_PER_STEP * octaves * crossover.at(hz).powi(CROSSOVER_POWER) + STOP_WEIGHT;
         }
@@ -180,9 +181,11 @@ impl Fitter {
         for point in 1..IN_BAND {
             let (weight, radians) = (self.simple_weight(point), TAU * self.hz[point] / self.rate);
             let rest = (self.advanced(curve, point, delay) / shape.response(self.units[point]) + 1e-6).ln();
-            (level, total) = (level + weight * rest.re, total + weight);
+            level += weight * rest.re;
+            total += weight;
             // Each octave's delay counts, not its phase, or the treble would decide alone.
-            (lateness, spread) = (lateness - weight * rest.im, spread + weight * radians);
+            lateness -= weight * rest.im;
+            spread += weight * radians;
         }
         shape.scale((level / total).exp());
         (shape, delay + lateness / spread)

@@ -109,7 +109,9 @@ impl Tuner {
                 .remaining
                 .each_ref()
                 .map(|spectrum| self.fitter.measured(&self.curve(grid, spectrum), 0.0));
-            tuning.equalisers.iter_mut().for_each(|equaliser| equaliser.direct[0] += 1.0);
+            for equaliser in tuning.equalisers.iter_mut() {
+                equaliser.direct[0] += 1.0;
+            }
         }
         for (ear, skew_s) in [self.skew_s, -self.skew_s].into_iter().enumerate() {
             let speaker = plant.own(ear);
@@ -184,7 +186,9 @@ impl Tuner {
             |&unit: &Complex32| (shadows[0].response(unit) * shadows[1].response(unit)).norm_sqr();
         let peak = self.fitter.units.iter().map(round_trip).fold(1e-12, f32::max).sqrt();
         let gain = (MOST_LOOP_GAIN / peak).min(1.0).sqrt();
-        shadows.iter_mut().for_each(|shadow| shadow.scale(gain));
+        for shadow in shadows.iter_mut() {
+            shadow.scale(gain);
+        }
         (shadows, lags)
     }
 
@@ -244,8 +248,8 @@ impl Tuner {
                 (self.bass.filter(grid.hz(simd, chunk), sound.chunk(simd, chunk)), skew.advance());
             let share = plant.crossover.chunk(simd, grid, chunk) * plant.invertible;
             let common = self.reference[chunk].load(simd).scale(share * Real::from_slice(simd, limits));
-            (looped[0][chunk], looped[1][chunk]) =
-                ((ears[0] * common * skew).stored(), (ears[1] * common * skew.conj()).stored());
+            looped[0][chunk] = (ears[0] * common * skew).stored();
+            looped[1][chunk] = (ears[1] * common * skew.conj()).stored();
             for filter in direct.iter_mut() {
                 filter[chunk] = filter[chunk].load(simd).scale(share.mul_add(-1.0, 1.0)).stored();
             }
