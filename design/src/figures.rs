@@ -2,10 +2,12 @@
 
 use crate::Band;
 use crate::math::{Complex, Matrix, bin_hz, decibels, spectrum, widen};
-use crate::task::{Bank, Task, spectra};
+use crate::task::{Bank, Spectra, Task, spectra};
 
 /// Where separation and deviation are summed up if a problem has no band: there a canceller does its work.
 const CANCELLED: Band = Band { low_hz: 250.0, high_hz: 5_000.0 };
+/// The most bins at which the gain is found for one [`Level`].
+const GAINS_PER_LEVEL: usize = 32;
 
 /// How well filters solve a problem, for the responses that they were designed from.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,8 +68,14 @@ pub(crate) fn peak_gain(filters: &Bank, rate: f64, counts: impl Fn(f64) -> bool)
     let size = (4 * taps).max(4_096).next_power_of_two();
     let spectra = spectra(filters, size);
     let bins = (0..=size / 2).filter(|&bin| counts(bin_hz(bin, size, rate)));
-    bins.map(|bin| Matrix::at_bin(&spectra, bin))
-        .fold(0.0, |most, each| if each.energy() > most * most { each.gain().max(most) } else { most })
+    let mut most = 0.0_f64;
+    for matrix in bins.map(|bin| Matrix::at_bin(&spectra, bin)) {
+        // The Frobenius norm is cheaper, and no singular value passes it.
+        if matrix.energy() > most * most {
+            most = matrix.gain().max(most);
+        }
+    }
+    most
 }
 
 /// One ear's powers in each bin, summed over the inputs.
@@ -79,7 +87,7 @@ struct Heard {
 }
 
 impl Heard {
-    fn new(task: &Task, ear: usize, filters: &[Vec<Vec<Complex>>], size: usize) -> Self {
+    fn new(task: &Task, ear: usize, filters: &Spectra, size: usize) -> Self {
         let paths: Vec<_> = task.paths[ear].iter().map(|path| spectrum(path, size)).collect();
         let [mut wanted, mut direct, mut crosstalk, mut error] = [(); 4].map(|()| vec![0.0; size / 2 + 1]);
         for (input, filters) in filters.iter().enumerate() {
@@ -107,13 +115,16 @@ pub(crate) fn assess(task: &Task, filters: &Bank, gain: f64) -> Figures {
         let bins = &powers[bin(band.low_hz)..=bin(band.high_hz)];
         bins.iter().sum::<f64>() / bins.len() as f64
     };
-    let (hearing, deaf): (Vec<&Heard>, Vec<&Heard>) = {
-        let with = |silent: bool| {
-            let has = move |ear: usize| task.targets.iter().any(|input| input[ear].is_empty() == silent);
-            ears.iter().enumerate().filter(move |(ear, _)| has(*ear)).map(|(_, heard)| heard).collect()
-        };
-        (with(false), with(true))
-    };
+    // With several inputs, an ear hears one and is silenced for the others.
+    let (mut hearing, mut silenced): (Vec<&Heard>, Vec<&Heard>) = (Vec::new(), Vec::new());
+    for (ear, heard) in ears.iter().enumerate() {
+        if task.targets.iter().any(|input| !input[ear].is_empty()) {
+            hearing.push(heard);
+        }
+        if task.targets.iter().any(|input| input[ear].is_empty()) {
+            silenced.push(heard);
+        }
+    }
     let level = |ears: &[&Heard], powers: fn(&Heard) -> &Vec<f64>, band: Band| {
         decibels(ears.iter().map(|ear| mean(powers(ear), band)).sum::<f64>() / ears.len().max(1) as f64)
     };
@@ -127,7 +138,7 @@ pub(crate) fn assess(task: &Task, filters: &Bank, gain: f64) -> Figures {
             deviations.push((decibels(mean(&ear.direct, third)) - decibels(mean(&ear.wanted, third))).abs());
         }
         // With a single input, an ear that should hear nothing is compared with those that should hear it.
-        for &ear in &deaf {
+        for &ear in &silenced {
             let own = if task.inputs() > 1 { &[ear][..] } else { &hearing };
             separations.push(level(own, |ear| &ear.direct, third) - decibels(mean(&ear.crosstalk, third)));
         }
@@ -137,12 +148,12 @@ pub(crate) fn assess(task: &Task, filters: &Bank, gain: f64) -> Figures {
 
     let plotted = |part: Band| {
         let bins = bin(part.low_hz)..=bin(part.high_hz);
-        let gains =
-            bins.clone().step_by(bins.count().div_ceil(32)).map(|bin| Matrix::at_bin(&filters, bin).gain());
+        let stride = bins.clone().count().div_ceil(GAINS_PER_LEVEL);
+        let gains = bins.step_by(stride).map(|bin| Matrix::at_bin(&filters, bin).gain());
         Level {
             hz: (part.low_hz * part.high_hz).sqrt(),
             direct_db: level(&hearing, |ear| &ear.direct, part),
-            crosstalk_db: level(&deaf, |ear| &ear.crosstalk, part),
+            crosstalk_db: level(&silenced, |ear| &ear.crosstalk, part),
             error_db: level(&all, |ear| &ear.error, part),
             gain_db: decibels((gain * gains.fold(0.0, f64::max)).powi(2)),
         }

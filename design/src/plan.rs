@@ -11,6 +11,8 @@ use crate::{Band, Error, Learning, Method, Problem};
 
 /// A head and a loudspeaker have died away by then, so a response that rings for longer is a room's.
 const ROOM_RINGING_S: f64 = 0.025;
+/// A band whose level is under this share of the whole spectrum's, -100 dB, holds no sound.
+const SILENT_BAND: f64 = 1e-5;
 
 /// A checked problem, ready to be solved.
 #[derive(Clone, Debug)]
@@ -56,27 +58,13 @@ impl Plan {
             pass_outside: problem.pass_outside,
         };
 
-        let wants_least_norm =
-            problem.max_boost_db.is_some() || problem.favour.is_some() || problem.pass_outside;
-        let implied = (problem.method)
-            .or(wants_least_norm.then_some(Method::LeastNorm))
-            .or(problem.iterations.map(|_| Method::Fdaf))
-            .or(is_room.then_some(Method::LeastNorm));
+        let implied = implied_method(problem, is_room);
         let method = implied.unwrap_or(Method::LeastSquares);
         problem.check_method(method)?;
 
-        // An inverse rings longer than its response, and for about 20 ms in the bass of even the shortest.
-        let shortest = match method {
-            Method::Minimax | Method::Lms | Method::Ftf => 0.005,
-            _ => 0.02,
-        };
-        let around_delay = problem.delay.map_or(0, |delay| 2 * delay.saturating_sub(earliest));
-        let ample = (4 * ringing).max((shortest * task.rate) as usize).max(around_delay).next_power_of_two();
         let most = method.most_taps(&task);
-        // A length that nobody asked for should not take the method's longest time.
-        let brisk = 1 << (most / 4).max(1).ilog2();
-        let longest = if method == Method::LeastNorm { FilterSet::MAX_TAPS } else { brisk };
-        task.taps = problem.taps.unwrap_or(ample.min(longest));
+        let around_delay = problem.delay.map_or(0, |delay| 2 * delay.saturating_sub(earliest));
+        task.taps = problem.taps.unwrap_or_else(|| default_taps(method, &task, ringing, around_delay));
         task.delay = problem.delay.unwrap_or(earliest + task.taps / 2);
 
         let latest = task.taps + task.path_length() - 2;
@@ -154,6 +142,33 @@ impl Plan {
     }
 }
 
+/// The method that is asked for, or else the one that the options or a room's responses call for.
+fn implied_method(problem: &Problem, is_room: bool) -> Option<Method> {
+    if problem.method.is_some() {
+        problem.method
+    } else if problem.max_boost_db.is_some() || problem.favour.is_some() || problem.pass_outside {
+        Some(Method::LeastNorm)
+    } else if problem.iterations.is_some() {
+        Some(Method::Fdaf)
+    } else {
+        is_room.then_some(Method::LeastNorm)
+    }
+}
+
+/// A length for responses that ring for `ringing` samples: `around_delay` or more, if the method is quick enough.
+fn default_taps(method: Method, task: &Task, ringing: usize, around_delay: usize) -> usize {
+    // An inverse rings longer than its response, and for about 20 ms in the bass of even the shortest.
+    let shortest_s = match method {
+        Method::Minimax | Method::Lms | Method::Ftf => 0.005,
+        _ => 0.02,
+    };
+    let ample = (4 * ringing).max((shortest_s * task.rate) as usize).max(around_delay).next_power_of_two();
+    // A length that nobody asked for should not take the method's longest time.
+    let brisk = 1 << (method.most_taps(task) / 4).max(1).ilog2();
+    let longest = if method == Method::LeastNorm { FilterSet::MAX_TAPS } else { brisk };
+    ample.min(longest)
+}
+
 /// The problem with its paths and its target each at a mean level of 1, and the gain that undoes that.
 fn unit_task(problem: &Problem) -> Result<(Task, f64), Error> {
     let (rate, band) = (f64::from(problem.rate), problem.band.unwrap_or(Band::ALL));
@@ -164,25 +179,20 @@ fn unit_task(problem: &Problem) -> Result<(Task, f64), Error> {
         (0..ears).map(|ear| problem.responses.iter().map(|each| path(&each[ear])).collect()).collect();
     let mut targets: Bank = match &problem.target {
         Some(target) => {
-            vec![
-                target
-                    .iter()
-                    .map(|each| if is_silent(each) { Vec::new() } else { widen(each, 1.0) })
-                    .collect(),
-            ]
+            let at_ear =
+                |samples: &Vec<f32>| if is_silent(samples) { Vec::new() } else { widen(samples, 1.0) };
+            vec![target.iter().map(at_ear).collect()]
         }
-        None => (0..ears)
-            .map(|input| (0..ears).map(|ear| vec![1.0; usize::from(ear == input)]).collect())
-            .collect(),
+        None => {
+            let impulse = |input: usize, ear: usize| if ear == input { vec![1.0] } else { Vec::new() };
+            (0..ears).map(|input| (0..ears).map(|ear| impulse(input, ear)).collect()).collect()
+        }
     };
     let normalise = |bank: &mut Bank, what: &str| {
         let level_in = |band| mean_level(bank.iter().flatten().filter(|each| !each.is_empty()), band, rate);
         let level = level_in(band);
-        Error::unless(
-            level > 1e-5 * level_in(Band::ALL),
-            "band",
-            format_args!("there is no sound in it in the {what}"),
-        )?;
+        let has_sound = level > SILENT_BAND * level_in(Band::ALL);
+        Error::unless(has_sound, "band", format_args!("there is no sound in it in the {what}"))?;
         for x in bank.iter_mut().flatten().flatten() {
             *x /= level;
         }
@@ -191,21 +201,10 @@ fn unit_task(problem: &Problem) -> Result<(Task, f64), Error> {
     let gain = normalise(&mut targets, "target")? / normalise(&mut paths, "responses")?;
     let gain = if problem.normalise { 1.0 } else { gain };
     let Problem { cross_weight, iterations, seed, .. } = *problem;
-    Ok((
-        Task {
-            rate,
-            paths,
-            targets,
-            taps: 1,
-            delay: 0,
-            band,
-            cross_weight,
-            tightened: [0; 2],
-            iterations,
-            seed,
-        },
-        gain,
-    ))
+    let tightened = [0; 2];
+    let task =
+        Task { rate, paths, targets, taps: 1, delay: 0, band, cross_weight, tightened, iterations, seed };
+    Ok((task, gain))
 }
 
 /// The sample by which every path and target has given all but -35 dB of its energy.

@@ -3,11 +3,17 @@
 use crate::Band;
 use crate::math::{Complex, bin_hz, onset, spectrum};
 
-/// Signals by two indices, such as filters by input and loudspeaker.
+/// After so many tightenings, power outside the band costs as much as an error inside it.
+pub const MOST_TIGHTENINGS: i32 = 5;
+
+/// Signals by two indices and then by sample, such as filters as `[input][loudspeaker][tap]`.
 pub type Bank = Vec<Vec<Vec<f64>>>;
 
+/// A bank's spectra, by the same two indices and then by bin.
+pub type Spectra = Vec<Vec<Vec<Complex>>>;
+
 /// The spectra of a bank on `size` points.
-pub fn spectra(bank: &Bank, size: usize) -> Vec<Vec<Vec<Complex>>> {
+pub fn spectra(bank: &Bank, size: usize) -> Spectra {
     bank.iter().map(|row| row.iter().map(|signal| spectrum(signal, size)).collect()).collect()
 }
 
@@ -36,7 +42,7 @@ pub struct Task {
     pub delay: usize,
     pub band: Band,
     pub cross_weight: f64,
-    /// How many times the hold on the gain has been tightened, below the band and above it.
+    /// How many times the regularisation has been tightened, below the band and above it.
     pub tightened: [i32; 2],
     pub iterations: Option<usize>,
     pub seed: u64,
@@ -79,9 +85,12 @@ impl Task {
         self.band.shape_with(self.tightened.map(|times| Band::SKIRT.powf(0.5_f64.powi(times))), hz)
     }
 
-    /// The cost of the filters' power at a frequency, where an error in the band costs 1. Each tightening makes it tenfold.
+    /// The Tikhonov regularisation: the cost of the filters' power at a frequency, where an error in the band
+    /// costs 1. Each tightening makes it tenfold.
     pub fn penalty(&self, hz: f64) -> f64 {
-        10_f64.powi(self.tightened[usize::from(hz > self.band.high_hz)] - 5) * (1.0 - self.shape(hz)).powi(2)
+        let [below, above] = self.tightened;
+        let tightenings = if hz > self.band.high_hz { above } else { below };
+        10_f64.powi(tightenings - MOST_TIGHTENINGS) * (1.0 - self.shape(hz)).powi(2)
     }
 
     /// The factor on each ear's error.

@@ -9,7 +9,10 @@ use earbeam_design::{Band, Method, Plan, Problem, free_field_responses};
 use earbeam_dsp::{Direction, FilterSet, Format, Head, HeadModel, wrap_degrees};
 use earbeam_files::{Error, filters, output, sofa};
 
-use super::{check_writable, counted, milliseconds, refusal, responses, results, say, with_progress};
+use super::console::{counted, milliseconds, refusal, say, with_progress};
+use super::destination::check_writable;
+use super::responses::{self, Responses};
+use super::results;
 use crate::options::{SettingsOptions, Setup};
 use crate::plot;
 
@@ -242,7 +245,7 @@ impl Options {
     }
 
     /// The rate and the responses of the audio files, for a target with so many ears.
-    fn measured(&self, target_ears: Option<usize>) -> Result<(u32, Vec<Vec<Vec<f32>>>)> {
+    fn measured(&self, target_ears: Option<usize>) -> Result<(u32, Responses)> {
         let files = self.responses.iter().map(|path| responses::read(path)).collect::<Result<Vec<_>, _>>()?;
         let rate = files[0].rate;
         let at_rate = |(path, sound): (&PathBuf, _)| responses::at_rate(path, sound, rate);
@@ -261,14 +264,12 @@ impl Options {
             samples.resize(length, 0.0);
             samples
         };
-        Ok((
-            rate,
-            responses::pair_up(&self.responses).into_iter().map(|pair| pair.map(padded).into()).collect(),
-        ))
+        let pairs = responses::pair_up(&self.responses);
+        Ok((rate, pairs.into_iter().map(|pair| pair.map(padded).into()).collect()))
     }
 
     /// The responses of the settings' head, in their seat, to their two loudspeakers or to those in `--directions`.
-    fn modelled(&self, setup: &Setup) -> Result<Vec<Vec<Vec<f32>>>> {
+    fn modelled(&self, setup: &Setup) -> Result<Responses> {
         if let Err(error) = Format::new(self.rate, 2) {
             bail!("--rate: {error}");
         }

@@ -9,7 +9,8 @@ use earbeam_dsp::fit::{KNOT_HZ, KNOTS};
 use earbeam_dsp::{Direction, HeadModel, Layout, Loudspeaker, Loudspeakers, Pose, Setting, Settings};
 use earbeam_files::{Error, Preset, layout, output};
 
-use super::{counted, responses, say};
+use super::console::{counted, say};
+use super::responses;
 use crate::options::SettingsOptions;
 use crate::plot::{self, Axis, Chart};
 
@@ -60,14 +61,15 @@ fn parse_pose(text: &str) -> Result<Pose, String> {
 impl Options {
     pub fn run(self) -> Result<()> {
         let setup = self.settings.resolve()?;
-        let (settings, speakers) = (setup.settings, seen_from(setup.settings.pose(), &setup.loudspeakers())?);
+        let settings = setup.settings;
+        let speakers = seen_from(settings.pose(), &setup.loudspeakers())?;
         if settings.head != HeadModel::Average && setup.head.as_ref().is_none_or(|head| head.fit().is_none())
         {
             crate::warn("head: a fit always starts from the average head");
         }
         let files = self.files(speakers.len());
-        let (fit_path, layout_path) =
-            (self.output.with_extension("fit.toml"), self.output.with_extension("layout.json"));
+        let fit_path = self.output.with_extension("fit.toml");
+        let layout_path = self.output.with_extension("layout.json");
         for path in [&self.output, &fit_path, &layout_path].into_iter().chain(&self.plot) {
             output::refuse_overwrite(path, &files)?;
             output::check(path)?;

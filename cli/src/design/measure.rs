@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueHint};
-use earbeam_design::{Sweep, Warning, measure};
+use earbeam_design::{Measured, Sweep, Warning, measure};
 use earbeam_dsp::Loudspeakers;
 use earbeam_files::{Error, audio, output};
 
-use super::{counted, create_folder, milliseconds, refusal, say, with_progress};
+use super::console::{counted, milliseconds, refusal, say, with_progress};
+use super::destination::create_folder;
 use crate::options::SettingsOptions;
 
 /// The most samples, over all channels, that `measure` can read.
@@ -78,9 +79,8 @@ impl SweepOptions {
         sweep.seconds = self.seconds;
         sweep.level_db = self.level;
         let seconds = sweep.duration_s().map_err(refusal)?;
-        if seconds * f64::from(self.rate) * layout.map_or(self.speakers, |layout| layout.channels()) as f64
-            > MAX_SAMPLES
-        {
+        let outputs = layout.map_or(self.speakers, |layout| layout.channels());
+        if seconds * f64::from(self.rate) * outputs as f64 > MAX_SAMPLES {
             anyhow::bail!(
                 "--rate and --seconds: this sweep would be too large to measure with; lower one of them"
             );
@@ -129,7 +129,9 @@ impl MeasureOptions {
             recording.channels = self.channels.iter().map(pick).collect::<Result<_, _>>()?;
         }
         if self.swap_ears {
-            recording.channels.chunks_mut(2).for_each(<[_]>::reverse);
+            for ears in recording.channels.chunks_mut(2) {
+                ears.reverse();
+            }
         }
         let window_s = self.window.map(|milliseconds| milliseconds / 1e3);
         let measured = with_progress("measuring", |progress| {
@@ -150,24 +152,11 @@ impl MeasureOptions {
         }
         writers.into_iter().try_for_each(audio::Writer::finish)?;
 
-        let (speakers, length) = (measured.responses.len(), measured.responses[0][0].len());
-        say(format_args!(
-            "Length       {length} samples at {} Hz, {}",
-            played.rate,
-            milliseconds(length, played.rate)
-        ));
-        say(format_args!("Noise        {:.1} dB", -measured.signal_to_noise_db));
-        if !measured
-            .warnings
-            .iter()
-            .any(|warning| matches!(warning, Warning::ClockUnknown | Warning::OneLoudspeaker))
-        {
-            say(format_args!(
-                "Clock drift  {:+.1} ppm, corrected",
-                (10.0 * measured.drift_ppm).round() / 10.0 + 0.0
-            ));
+        print_figures(&measured, played.rate);
+        let speakers = measured.responses.len();
+        for speaker in 0..speakers {
+            say(format_args!("Wrote {}", path(speaker).display()));
         }
-        (0..speakers).for_each(|speaker| say(format_args!("Wrote {}", path(speaker).display())));
         for warning in measured.warnings {
             let remedy = match (warning, self.swap_ears) {
                 (Warning::SwappedEars, false) => "; if it is the microphones, add --swap-ears",
@@ -183,5 +172,17 @@ impl MeasureOptions {
             ));
         }
         Ok(())
+    }
+}
+
+fn print_figures(measured: &Measured, rate: u32) {
+    let length = measured.responses[0][0].len();
+    say(format_args!("Length       {length} samples at {rate} Hz, {}", milliseconds(length, rate)));
+    say(format_args!("Noise        {:.1} dB", -measured.signal_to_noise_db));
+    let hides_drift = |warning: &Warning| matches!(warning, Warning::ClockUnknown | Warning::OneLoudspeaker);
+    if !measured.warnings.iter().any(hides_drift) {
+        // Adding 0 turns -0 into 0.
+        let drift_ppm = (10.0 * measured.drift_ppm).round() / 10.0 + 0.0;
+        say(format_args!("Clock drift  {drift_ppm:+.1} ppm, corrected"));
     }
 }

@@ -9,7 +9,10 @@ use earbeam_dsp::{Direction, Measurement};
 use earbeam_files::audio::{self, Audio};
 use earbeam_files::{Error, sofa};
 
-use super::say;
+use super::console::say;
+
+/// Impulse responses as `[loudspeaker][ear][sample]`.
+pub type Responses = Vec<Vec<Vec<f32>>>;
 
 /// A source that is further from the direction asked for is worth a warning.
 const NEAR_DEGREES: f32 = 5.0;
@@ -40,7 +43,8 @@ pub fn pair_up(paths: &[PathBuf]) -> Vec<[usize; 2]> {
         let after = name.split_once("speaker").map_or(&name[..], |(_, after)| after);
         after.split(|each: char| !each.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
     };
-    let (numbers, speakers): (Vec<_>, _) = (paths.iter().map(number).collect(), paths.len() / 2);
+    let numbers: Vec<_> = paths.iter().map(number).collect();
+    let speakers = paths.len() / 2;
     let (first, second) = numbers.split_at(speakers);
     let is_by_ear = first == second && first.iter().flatten().collect::<BTreeSet<_>>().len() == speakers;
     let pair = |speaker: usize| {
@@ -54,8 +58,8 @@ pub fn pair_up(paths: &[PathBuf]) -> Vec<[usize; 2]> {
     pairs
 }
 
-/// The rate of a SOFA file, and its responses as `[loudspeaker][ear][sample]` from the sources nearest to `directions`.
-pub fn from_sofa(path: &Path, directions: &[Direction]) -> Result<(u32, Vec<Vec<Vec<f32>>>)> {
+/// The rate of a SOFA file, and its responses from the sources nearest to `directions`.
+pub fn from_sofa(path: &Path, directions: &[Direction]) -> Result<(u32, Responses)> {
     let file = sofa::read_room(path)?;
     let degrees_off = |&index: &usize, wanted: Direction| {
         let (has, wanted) = (file.measurements[index].direction.at(1.0), wanted.at(1.0));
@@ -87,6 +91,7 @@ pub fn from_sofa(path: &Path, directions: &[Direction]) -> Result<(u32, Vec<Vec<
 
     for (speaker, (index, &wanted)) in (1..).zip(chosen.iter().zip(directions)) {
         let Measurement { direction, distance_m, .. } = &file.measurements[*index];
+        // Adding 0 turns -0 into 0.
         let [azimuth, elevation] =
             [direction.azimuth, direction.elevation].map(|degrees| degrees.round() + 0.0);
         say(format_args!(

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use earbeam_design::{Design, Figures, Learning, Level, Plan};
 
-use super::say;
+use super::console::say;
 use crate::plot::{self, Axis, Chart};
 
 /// More gain than a loudspeaker can be expected to survive at an ordinary volume.
@@ -70,27 +70,17 @@ pub fn save_plot(path: &Path, plan: &Plan, design: &Design, figures: &Figures, r
     };
     let curve =
         |of: fn(&Level) -> f64| figures.levels.iter().map(move |level| (level.hz as f32, of(level) as f32));
-    let ears = over_frequency("At the ears", Axis::linear("Level (dB)").range(-100.0, 20.0))
+    let mut ears = over_frequency("At the ears", Axis::linear("Level (dB)").range(-100.0, 20.0))
         .line("Direct", curve(|level| level.direct_db));
-    let ears = if figures.separation.is_some() {
-        ears.line("Crosstalk", curve(|level| level.crosstalk_db))
-    } else {
-        ears
-    };
+    if figures.separation.is_some() {
+        ears = ears.line("Crosstalk", curve(|level| level.crosstalk_db));
+    }
     let top = (figures.peak_gain_db as f32 / 10.0).ceil() * 10.0;
     let gain = over_frequency("The filters' gain", Axis::linear("Gain (dB)").range(top - 50.0, top));
-    let mut taps = Chart::new("The filters of input 1", Axis::linear("Time (ms)"), Axis::linear("Amplitude"));
-    for (speaker, filter) in (1..).zip(&design.filters[0]) {
-        let points = filter.iter().enumerate().map(|(tap, &value)| (1e3 * tap as f32 / rate as f32, value));
-        taps = taps.line(
-            &if design.filters[0].len() > 3 { speaker.to_string() } else { format!("Loudspeaker {speaker}") },
-            points,
-        );
-    }
     let mut charts = vec![
         ears.dashed("Error", curve(|level| level.error_db)),
         gain.line("Highest", curve(|level| level.gain_db)),
-        taps,
+        taps_chart(&design.filters[0], rate),
     ];
     if let Some(learning) = &design.learning {
         let points = learning.curve.iter().map(|&(iteration, error_db)| (iteration as f32, error_db as f32));
@@ -101,4 +91,16 @@ pub fn save_plot(path: &Path, plan: &Plan, design: &Design, figures: &Figures, r
     let caption =
         format!("{}, {} taps, a delay of {} samples at {rate} Hz", plan.method(), plan.taps(), plan.delay());
     plot::save(path, &caption, charts.into_iter().map(Chart::draw).collect())
+}
+
+/// The first input's filters, given as `[loudspeaker][tap]`, over time.
+fn taps_chart(filters: &[Vec<f32>], rate: u32) -> Chart {
+    let mut chart =
+        Chart::new("The filters of input 1", Axis::linear("Time (ms)"), Axis::linear("Amplitude"));
+    for (speaker, filter) in (1..).zip(filters) {
+        let label = if filters.len() > 3 { speaker.to_string() } else { format!("Loudspeaker {speaker}") };
+        let points = filter.iter().enumerate().map(|(tap, &value)| (1e3 * tap as f32 / rate as f32, value));
+        chart = chart.line(&label, points);
+    }
+    chart
 }

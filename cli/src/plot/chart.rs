@@ -85,7 +85,7 @@ impl Chart {
     }
 }
 
-/// The parts of a line that lie within the unit square.
+/// The parts of a line that lie within the unit square, by Liang-Barsky clipping.
 fn clipped(line: &[Point]) -> Vec<Vec<Point>> {
     let mut parts: Vec<Vec<Point>> = Vec::new();
     for &[from, to] in line.array_windows() {
@@ -113,16 +113,16 @@ fn clipped(line: &[Point]) -> Vec<Vec<Point>> {
 
 /// A line with only the first, highest, lowest and last point in each half pixel's column, which looks the same.
 fn thinned(line: &[Point]) -> Vec<Point> {
-    let mut kept = Vec::new();
+    let mut kept: Vec<Point> = Vec::new();
     for column in line.chunk_by(|a, b| (2.0 * a.0).floor() == (2.0 * b.0).floor()) {
         let by_height = |a: &Point, b: &Point| a.1.total_cmp(&b.1);
-        let extremes = [column.iter().copied().min_by(by_height), column.iter().copied().max_by(by_height)];
         if column.len() <= 4 {
             kept.extend(column);
         } else {
-            kept.extend(
-                [column[0]].into_iter().chain(extremes.into_iter().flatten()).chain(column.last().copied()),
-            );
+            kept.push(column[0]);
+            kept.extend(column.iter().copied().min_by(by_height));
+            kept.extend(column.iter().copied().max_by(by_height));
+            kept.push(column[column.len() - 1]);
         }
     }
     kept

@@ -111,7 +111,11 @@ impl Shape {
     fn moved(mut self, (right, down): Point) -> Self {
         let shift = |point: &mut Point| *point = (point.0 + right, point.1 + down);
         match &mut self {
-            Self::Fill(lines, _) | Self::Stroke(lines, _) => lines.iter_mut().flatten().for_each(shift),
+            Self::Fill(lines, _) | Self::Stroke(lines, _) => {
+                for point in lines.iter_mut().flatten() {
+                    shift(point);
+                }
+            }
             Self::Text(text) => shift(&mut text.at),
         }
         self

@@ -82,7 +82,9 @@ fn tell_of(master: &Master, path: &Path, is_chosen: bool) {
             format!("playing {first:?}, the first of {count} programmes; --programme 2 plays the next"),
         ));
     }
-    master.remark().into_iter().for_each(|remark| say(Error::new(path, remark)));
+    if let Some(remark) = master.remark() {
+        say(Error::new(path, remark));
+    }
 }
 
 /// A file of more than two channels is surround or a field, unless the user has said what it is.

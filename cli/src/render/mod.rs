@@ -60,7 +60,9 @@ impl Render {
         if let Some(seconds) = reader.seconds() {
             automation.fit_to(seconds);
         }
-        automation.warnings().iter().for_each(warn);
+        for warning in automation.warnings() {
+            warn(warning);
+        }
         let mut sound = Sound::of(reader, &self.input, self.programme.as_deref(), &mut setup)?;
         let format = sound.format.clone();
         let inputs = setup.inputs().chain([self.input.as_path()]).chain(self.automation.as_deref());
@@ -78,13 +80,17 @@ impl Render {
         let turned_down_db = delivery.finish(|share| progress.set((share * PROGRESS_STEPS as f64) as u64))?;
         drop(progress);
 
-        reader.warning().into_iter().for_each(warn);
+        if let Some(warning) = reader.warning() {
+            warn(warning);
+        }
         if played.input_frames == 0 {
             warn(Error::new(&self.input, "it holds no sound, and so neither does the output"));
         } else if reader.seconds().is_none() {
             let said = automation.warnings().len();
             automation.check_against(played.input_frames as f64 / f64::from(format.rate()));
-            automation.warnings()[said..].iter().for_each(warn);
+            for warning in &automation.warnings()[said..] {
+                warn(warning);
+            }
         }
         tell_of_limiting(engine.take_limiting());
         if let Some(db) = turned_down_db {

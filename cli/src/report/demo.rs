@@ -16,7 +16,9 @@ use earbeam_files::{audio, demo, output};
 use realfft::RealFftPlanner;
 
 use super::findings::{person, placed};
-use super::{moving, predict, predictor, print};
+use super::moving;
+use super::predict::{predict, predictor};
+use super::text::print;
 use crate::options::{SettingsOptions, Setup};
 
 const RATE: u32 = 48_000;
@@ -24,6 +26,8 @@ const RATE: u32 = 48_000;
 const EAR_SECONDS: f32 = 4.0;
 /// The silence at the end of each part, in which the last sound dies away.
 const PAUSE_SECONDS: f32 = 0.25;
+/// The fade at each end of a part's sound.
+const FADE_SECONDS: f32 = 0.02;
 const SWAY_M: f32 = 0.1;
 const TURN_DEGREES: f32 = 15.0;
 /// The poses of one part in which a typical person's separation is predicted: at most 1 cm apart.
@@ -175,7 +179,9 @@ fn input() -> [Vec<f32>; 2] {
         for part in [0..part_of(0).start, part_of(ear)] {
             let sounding = part.len() - frames(PAUSE_SECONDS);
             for (frame, sample) in channel[part][..sounding].iter_mut().enumerate() {
-                *sample = tune[frame] * (frame.min(sounding - frame) as f32 / frames(0.02) as f32).min(1.0);
+                let from_end = frame.min(sounding - frame);
+                let fade = (from_end as f32 / frames(FADE_SECONDS) as f32).min(1.0);
+                *sample = tune[frame] * fade;
             }
         }
         channel
@@ -188,7 +194,8 @@ fn render(setup: &Setup, input: [Vec<f32>; 2], pose: impl Fn(usize) -> Pose) -> 
     let (latency, lag) = (engine.latency(&setup.settings), engine.lag());
     // The filters must suit the pose that the head has when their sound arrives.
     let furthest_m = setup.loudspeakers().iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max);
-    let (flight, length) = (frames(furthest_m / SPEED_OF_SOUND_M_S), input[0].len() + latency);
+    let flight = frames(furthest_m / SPEED_OF_SOUND_M_S);
+    let length = input[0].len() + latency;
     let mut channels = Vec::from(input);
     channels.resize(engine.outputs(&setup.settings).max(2), Vec::new());
     for channel in channels.iter_mut() {

@@ -5,19 +5,19 @@ mod findings;
 mod json;
 mod moving;
 mod picture;
+mod predict;
 mod text;
 
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 use clap::{Args, Subcommand, ValueHint};
-use earbeam_dsp::prediction::{Prediction, Predictor};
-use earbeam_dsp::{Head, Output};
+use earbeam_dsp::Head;
 use earbeam_files::{load_head, output};
 use findings::Findings;
+use predict::predict;
 
-use crate::options::{SettingsOptions, Setup};
+use crate::options::SettingsOptions;
 use crate::plot;
 
 #[derive(Subcommand)]
@@ -78,27 +78,8 @@ impl Report {
         if let Some(path) = &self.plot {
             picture::save(path, &findings, reach_m)?;
         }
-        print(&if self.json { json::write(&findings, reach_m) } else { text::write(&findings) })
+        text::print(&if self.json { json::write(&findings, reach_m) } else { text::write(&findings) })
     }
-}
-
-fn predictor(setup: &Setup, rate: u32) -> Result<Predictor> {
-    let mut predictor = Predictor::new(rate).context("--rate")?;
-    predictor.set_head(setup.head.as_ref());
-    setup.check_rate(rate)?;
-    predictor.set_layout(setup.layout.as_ref());
-    predictor.set_filters(setup.filters.as_ref());
-    predictor.set_equaliser(setup.equaliser.as_ref());
-    Ok(predictor)
-}
-
-fn predict(setup: &Setup, rate: u32) -> Result<Prediction> {
-    if setup.settings.output == Output::Headphones {
-        bail!("output: headphones have no crosstalk to report on; add --set output=speakers");
-    }
-    predictor(setup, rate)?
-        .predict(&setup.settings)
-        .context("filters: what reaches the ears can be predicted only for two loudspeakers, or for more if `layout` says where they stand")
 }
 
 fn listener(name: &Path) -> Result<Head> {
@@ -107,12 +88,4 @@ fn listener(name: &Path) -> Result<Head> {
         "average" => Head::average(),
         _ => load_head(name)?,
     })
-}
-
-/// Prints to a reader that may have stopped reading, as `head` does.
-fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error).context("standard output"),
-        _ => Ok(()),
-    }
 }

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use earbeam_dsp::Pose;
 
-use super::{BIN_HZ, BINS, Doubt, Take};
+use super::doubt::Doubt;
+use super::grid::{BIN_HZ, BINS};
+use super::take::Take;
 use crate::math::{Complex, decibels, fade, onset, peak, widen};
 
 /// The window around a response's onset, in seconds: where it begins, is open, begins to close and ends. A head has

@@ -4,13 +4,29 @@ use earbeam_dsp::fit::JUDGED_BANDS;
 use earbeam_dsp::{Engine, Format, Head, HeadModel, Input, Layout, Loudspeakers, Settings};
 
 use super::direct::Direct;
-use super::{BIN_HZ, BINS, Judged, RATE};
+use super::grid::{BIN_HZ, BINS, RATE};
 use crate::math::{Complex, decibels, spectrum, widen};
 
 /// The standard number of the first third octave, which is ten times the logarithm of 250 Hz.
 const FIRST_BAND: f64 = 24.0;
 
-pub(super) fn centre_hz(band: usize) -> f64 {
+/// The separation in each third octave from 250 Hz to 5 kHz.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Judged(pub [f32; JUDGED_BANDS]);
+
+impl Judged {
+    /// The mean of the bands.
+    pub fn mean_db(&self) -> f32 {
+        self.0.iter().sum::<f32>() / JUDGED_BANDS as f32
+    }
+
+    /// Each band's centre and separation.
+    pub fn curve(&self) -> impl Iterator<Item = (f32, f32)> {
+        (0..JUDGED_BANDS).map(|band| centre_hz(band) as f32).zip(self.0)
+    }
+}
+
+fn centre_hz(band: usize) -> f64 {
     10_f64.powf((FIRST_BAND + band as f64) / 10.0)
 }
 

@@ -7,24 +7,26 @@
 //! the rest between their tone and the head, and `judge` plays the result through the engine.
 
 mod direct;
+mod doubt;
+mod grid;
 mod judge;
 mod ratio;
 mod regression;
+mod take;
 mod trims;
 
-use earbeam_dsp::fit::{Fit, JUDGED_BANDS, KNOT_HZ, KNOTS, Trim};
-use earbeam_dsp::{Head, Loudspeakers, Pose, SPEED_OF_SOUND_M_S, Settings};
+use earbeam_dsp::fit::{Fit, JUDGED_BANDS, Trim};
+use earbeam_dsp::{Head, Loudspeakers, SPEED_OF_SOUND_M_S, Settings};
 
 use self::direct::Direct;
+pub use self::doubt::Doubt;
+use self::grid::BIN_HZ;
+pub use self::judge::Judged;
 use self::judge::Levels;
+pub use self::take::Take;
 use self::trims::Trims;
 
-/// The engine's bins at this rate are [`BIN_HZ`] apart, and all spectra here are on them.
-const RATE: u32 = 32_000;
-const BINS_PER_KNOT: usize = 4;
-const BIN_HZ: f64 = KNOT_HZ as f64 / BINS_PER_KNOT as f64;
-const BINS: usize = KNOTS * BINS_PER_KNOT;
-/// To be judged, the spectrum is cut into strips, and each of so many fits leaves out its share of them.
+/// The folds of the cross-validation: the spectrum is cut into strips, and each fold holds out its share of them.
 const FOLDS: usize = 3;
 /// A narrower strip could be told from its neighbours, with which a short window has mixed it.
 const STRIP_HZ: f64 = 250.0;
@@ -32,35 +34,6 @@ const STRIP_HZ: f64 = 250.0;
 const LEAST_GAIN_DB: f32 = 1.0;
 /// A loudspeaker that is later or earlier than this, 14 cm, is moved: the engine then delays it outside the filters.
 const MOST_TRIM_S: f64 = 0.0004;
-
-/// What one microphone heard in one ear.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Take {
-    /// 0 for the left and 1 for the right.
-    pub ear: usize,
-    /// Where the head was.
-    pub pose: Pose,
-    /// Samples a second.
-    pub rate: u32,
-    /// One for each loudspeaker, with their relative delays and levels.
-    pub responses: Vec<Vec<f32>>,
-}
-
-/// The separation in each third octave from 250 Hz to 5 kHz.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Judged(pub [f32; JUDGED_BANDS]);
-
-impl Judged {
-    /// The mean of the bands.
-    pub fn mean_db(&self) -> f32 {
-        self.0.iter().sum::<f32>() / JUDGED_BANDS as f32
-    }
-
-    /// Each band's centre and separation.
-    pub fn curve(&self) -> impl Iterator<Item = (f32, f32)> {
-        (0..JUDGED_BANDS).map(|band| judge::centre_hz(band) as f32).zip(self.0)
-    }
-}
 
 /// A fit that is better than the average head.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,50 +46,6 @@ pub struct Fitted {
     pub before: Judged,
     /// What the fit gives there, at frequencies that it was not shown.
     pub after: Judged,
-}
-
-/// Why the average head is kept. Loudspeakers count from 0, and in the message from 1.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum Doubt {
-    /// There must be takes of both ears, each with a response for every loudspeaker.
-    #[error("both ears must be measured, each with every loudspeaker, and in at most {} poses", Take::MOST / 2)]
-    Incomplete,
-    /// This loudspeaker is lost in noise at this ear.
-    #[error(
-        "loudspeaker {} is hardly above the noise at the {} ear; play louder, and keep the room quiet",
-        .speaker + 1, ["left", "right"][*.ear]
-    )]
-    Noisy {
-        /// Which loudspeaker.
-        speaker: usize,
-        /// Which ear.
-        ear: usize,
-    },
-    /// This loudspeaker is out of phase.
-    #[error("the polarity of loudspeaker {} is reversed against the rest; check + and - on their cables", .0 + 1)]
-    Reversed(usize),
-    /// No head hears such delays.
-    #[error(
-        "the delays at the ears do not suit these loudspeakers; check that the ears and the loudspeakers are not \
-         swapped, that each ear was measured, that the head stayed in its place, and the loudspeakers' angles"
-    )]
-    Implausible,
-    /// This loudspeaker's delay or level is past mending.
-    #[error("loudspeaker {} is far too loud, soft, early or late for its place; check its volume and its distance", .0 + 1)]
-    Mismatched(usize),
-    /// The fit is no better.
-    #[error("the fit gives {after_db:.1} dB of separation, and the average head already {before_db:.1} dB")]
-    NoBetter {
-        /// With the average head.
-        before_db: f32,
-        /// With the fit.
-        after_db: f32,
-    },
-}
-
-impl Take {
-    /// The most takes in one fit.
-    pub const MOST: usize = 32;
 }
 
 /// Fits the head of `settings.head_size` and these loudspeakers to the takes.
@@ -157,9 +86,9 @@ pub fn fit(takes: &[Take], settings: &Settings, given: &Loudspeakers) -> Result<
     let (mut before, mut after) = (Levels::new(&directs), Levels::new(&directs));
     before.add(None, settings, given, &|_| true);
     for fold in 0..FOLDS {
-        let is_hidden = |bin: usize| (bin as f64 * BIN_HZ / STRIP_HZ) as usize % FOLDS == fold;
-        let head = Head::fitted(fit_to(&|bin| !is_hidden(bin))).map_err(|_| Doubt::Implausible)?;
-        after.add(Some(&head), settings, &speakers, &is_hidden);
+        let is_held_out = |bin: usize| (bin as f64 * BIN_HZ / STRIP_HZ) as usize % FOLDS == fold;
+        let head = Head::fitted(fit_to(&|bin| !is_held_out(bin))).map_err(|_| Doubt::Implausible)?;
+        after.add(Some(&head), settings, &speakers, &is_held_out);
     }
     let (before, after) = (before.separation(), after.separation());
     fit.separation_db = after.0;

@@ -5,22 +5,22 @@ use std::f64::consts::TAU;
 use earbeam_dsp::{Direction, Head, Loudspeakers, SPEED_OF_SOUND_M_S};
 
 use super::direct::Direct;
-use super::{BIN_HZ, BINS, RATE};
+use super::grid::{BIN_HZ, BINS, RATE};
 use crate::math::Complex;
 
 /// The ITD of a source at the side, roughly.
 const GREATEST_ITD_S: f64 = 0.0006;
 
-/// It is `above / below`, which are kept apart so that a notch in either weighs little.
+/// It is `numerator / denominator`, which are kept apart so that a notch in either weighs little.
 pub(super) struct Ratio {
     /// Which take it is of.
     pub take: usize,
     pub speaker: usize,
     /// The loudspeaker that faces the ear best.
     pub reference: usize,
-    pub above: Vec<Complex>,
-    pub below: Vec<Complex>,
-    /// The noise's power in each.
+    pub numerator: Vec<Complex>,
+    pub denominator: Vec<Complex>,
+    /// The noise's power in each bin of the numerator and of the denominator.
     pub noise: Vec<[f64; 2]>,
     /// Its delay, by the onsets alone.
     pub rough_delay_s: f64,
@@ -63,8 +63,8 @@ pub(super) fn all(directs: &[Direct], average: &Head, speakers: &Loudspeakers) -
                 take,
                 speaker,
                 reference,
-                above: product(&heard.spectrum, &model_reference.spectrum),
-                below: product(&heard_reference.spectrum, &model.spectrum),
+                numerator: product(&heard.spectrum, &model_reference.spectrum),
+                denominator: product(&heard_reference.spectrum, &model.spectrum),
                 noise: (0..BINS).map(noise).collect(),
                 rough_delay_s: heard.onset_s - heard_reference.onset_s - expected_delay_s,
                 itd_span_s,

@@ -12,9 +12,9 @@ use earbeam_dsp::{Direction, Loudspeakers};
 use rustfft::num_complex::Complex32;
 
 use super::direct::Direct;
+use super::grid::{BIN_HZ, BINS, BINS_PER_KNOT};
 use super::ratio::Ratio;
 use super::trims::Trims;
-use super::{BIN_HZ, BINS, BINS_PER_KNOT};
 use crate::math::{Banded, Complex, fade};
 
 /// The standard deviation of a loudspeaker's tone against its fellows', in nepers: 0.9 dB.
@@ -119,8 +119,8 @@ fn covariances(ratios: &[Ratio], of_paths: impl Fn((usize, usize), (usize, usize
 
 /// A ratio without the trims at each knot, with its phase unwrapped.
 fn observe(ratio: &Ratio, trims: &Trims, is_shown: &dyn Fn(usize) -> bool) -> Vec<Observation> {
-    let above: Vec<_> = (0..BINS).map(|bin| trims.removed(ratio, bin)).collect();
-    let mut all: Vec<_> = (0..BINS).map(|bin| smoothed(ratio, &above, bin, is_shown)).collect();
+    let numerator: Vec<_> = (0..BINS).map(|bin| trims.removed(ratio, bin)).collect();
+    let mut all: Vec<_> = (0..BINS).map(|bin| smoothed(ratio, &numerator, bin, is_shown)).collect();
     for bin in FIRST_SURE_KNOT * BINS_PER_KNOT + 1..BINS {
         let step = (all[bin].log.im - all[bin - 1].log.im + PI).rem_euclid(TAU) - PI;
         all[bin].log.im = all[bin - 1].log.im + step;
@@ -129,9 +129,10 @@ fn observe(ratio: &Ratio, trims: &Trims, is_shown: &dyn Fn(usize) -> bool) -> Ve
     all.into_iter().step_by(BINS_PER_KNOT).collect()
 }
 
+/// The ratio around the bin `middle`, under a Gaussian window. `numerator` is its own without the trims.
 fn smoothed(
     ratio: &Ratio,
-    above: &[Complex],
+    numerator: &[Complex],
     middle: usize,
     is_shown: &dyn Fn(usize) -> bool,
 ) -> Observation {
@@ -141,13 +142,15 @@ fn smoothed(
     const ROUGHNESS: f64 = 0.01;
     /// The variance at 200 Hz that comes of cutting a loudspeaker's bass short. It falls with the fourth power.
     const TRUNCATION: f64 = 3e-4;
+    /// The variance where nothing was heard, with which the regression ignores the observation.
+    const UNHEARD_VARIANCE: f64 = 1e6;
 
     let hz = middle as f64 * BIN_HZ;
     let (mut cross, mut powers, mut noises) = (Complex::ZERO, [0.0; 2], [0.0; 2]);
     for bin in (0..BINS).filter(|&bin| is_shown(bin)) {
         let weight = (-0.5 * ((bin as f64 * BIN_HZ - hz) / smoothing_hz(hz)).powi(2)).exp();
-        cross += weight * above[bin] * ratio.below[bin].conj();
-        for (side, value) in [above[bin], ratio.below[bin]].into_iter().enumerate() {
+        cross += weight * numerator[bin] * ratio.denominator[bin].conj();
+        for (side, value) in [numerator[bin], ratio.denominator[bin]].into_iter().enumerate() {
             powers[side] += weight * value.norm_sqr();
             noises[side] += weight * ratio.noise[bin][side];
         }
@@ -158,10 +161,10 @@ fn smoothed(
         + TRUNCATION * (200.0 / hz.max(2.0 * BIN_HZ)).powi(4)
         + noises[0] / powers[0]
         + noises[1] / powers[1];
-    let is_heard = ratio.below[middle] != Complex::ZERO && coherence > 0.0 && variance.is_finite();
+    let is_heard = ratio.denominator[middle] != Complex::ZERO && coherence > 0.0 && variance.is_finite();
     if is_heard {
         Observation { log: Complex::new(0.5 * (powers[0] / powers[1]).ln(), cross.arg()), variance }
     } else {
-        Observation { log: Complex::ZERO, variance: 1e6 }
+        Observation { log: Complex::ZERO, variance: UNHEARD_VARIANCE }
     }
 }

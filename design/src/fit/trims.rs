@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::doubt::Doubt;
+use super::grid::BIN_HZ;
 use super::ratio::Ratio;
-use super::{BIN_HZ, Doubt};
 use crate::math::{Banded, Complex};
 
 /// From 250 Hz to 2 kHz, where heads are most alike.
@@ -15,7 +16,7 @@ const STEPS: i32 = 500;
 /// An ear's delay is within this, and this share of the span of ITDs, of what all the takes tell. People differ by a third of that.
 const PLAUSIBLE_S: f64 = 25e-6;
 const PLAUSIBLE_SHARE: f64 = 0.2;
-/// A loudspeaker is reversed if its ratios correlate so much better upside down.
+/// A loudspeaker is reversed if its ratios correlate so much better when inverted.
 const REVERSED: f64 = -0.15;
 
 /// A ratio as a mere delay and gain.
@@ -24,8 +25,8 @@ struct Summary {
     reference: usize,
     delay_s: f64,
     log_gain: f64,
-    /// Its best correlation with a delay, less the best upside down.
-    uprightness: f64,
+    /// Its best correlation with a delay, less the best when inverted: negative if the polarity is reversed.
+    polarity: f64,
     plausible_s: f64,
 }
 
@@ -50,15 +51,15 @@ impl Trims {
 
     /// Refuses what no head and no mismatch explains.
     pub fn check(&self) -> Result<(), Doubt> {
-        let uprightness = |speaker: usize| {
+        let polarity = |speaker: usize| {
             let own = self
                 .summaries
                 .iter()
                 .filter(|summary| [summary.speaker, summary.reference].contains(&speaker));
-            own.clone().map(|summary| summary.uprightness).sum::<f64>() / own.count() as f64
+            own.clone().map(|summary| summary.polarity).sum::<f64>() / own.count() as f64
         };
-        let worst = (0..self.delays_s.len()).rev().min_by(|&a, &b| uprightness(a).total_cmp(&uprightness(b)));
-        if let Some(speaker) = worst.filter(|&speaker| uprightness(speaker) < REVERSED) {
+        let worst = (0..self.delays_s.len()).rev().min_by(|&a, &b| polarity(a).total_cmp(&polarity(b)));
+        if let Some(speaker) = worst.filter(|&speaker| polarity(speaker) < REVERSED) {
             return Err(Doubt::Reversed(speaker));
         }
         let is_plausible = |summary: &Summary| {
@@ -68,22 +69,22 @@ impl Trims {
         if self.summaries.iter().all(is_plausible) { Ok(()) } else { Err(Doubt::Implausible) }
     }
 
-    /// What is left of a bin of `ratio.above` without the trims.
+    /// What is left of a bin of `ratio.numerator` without the trims.
     pub fn removed(&self, ratio: &Ratio, bin: usize) -> Complex {
         let difference = |values: &[f64]| values[ratio.speaker] - values[ratio.reference];
         let log = Complex::new(
             -difference(&self.log_gains),
             TAU * bin as f64 * BIN_HZ * difference(&self.delays_s),
         );
-        ratio.above[bin] * log.exp()
+        ratio.numerator[bin] * log.exp()
     }
 }
 
 impl Summary {
-    /// The delay is the peak of the cross-correlation under the phase transform (Knapp and Carter, 1976).
+    /// The delay is the peak of the cross-correlation under the phase transform (GCC-PHAT: Knapp and Carter, 1976).
     fn of(ratio: &Ratio, bins: &[usize]) -> Self {
         let phases: Vec<_> =
-            bins.iter().map(|&bin| (ratio.above[bin] * ratio.below[bin].conj()).arg()).collect();
+            bins.iter().map(|&bin| (ratio.numerator[bin] * ratio.denominator[bin].conj()).arg()).collect();
         let correlation = |step: i32| {
             let delay_s = ratio.rough_delay_s + f64::from(step) * STEP_S;
             let term = |(&bin, phase): (&usize, &f64)| (phase + TAU * bin as f64 * BIN_HZ * delay_s).cos();
@@ -99,8 +100,8 @@ impl Summary {
             speaker: ratio.speaker,
             reference: ratio.reference,
             delay_s,
-            log_gain: (log_level(&ratio.above) - log_level(&ratio.below)) / bins.len() as f64,
-            uprightness: best - best_reversed,
+            log_gain: (log_level(&ratio.numerator) - log_level(&ratio.denominator)) / bins.len() as f64,
+            polarity: best - best_reversed,
             plausible_s: PLAUSIBLE_S + PLAUSIBLE_SHARE * ratio.itd_span_s,
         }
     }

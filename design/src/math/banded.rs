@@ -30,18 +30,18 @@ impl Banded {
         Self(rows)
     }
 
-    pub fn solve(&self, mut side: Vec<f64>) -> Vec<f64> {
+    pub fn solve(&self, mut right_side: Vec<f64>) -> Vec<f64> {
         for (n, row) in self.0.iter().enumerate() {
             let (row, diagonal) = split_diagonal(row);
-            side[n] = (side[n] - dot(row, &side[n - row.len()..n])) / diagonal;
+            right_side[n] = (right_side[n] - dot(row, &right_side[n - row.len()..n])) / diagonal;
         }
         for (n, row) in self.0.iter().enumerate().rev() {
             let (row, diagonal) = split_diagonal(row);
-            let value = side[n] / diagonal;
-            side[n] = value;
-            add_scaled(&mut side[n - row.len()..n], -value, row);
+            let value = right_side[n] / diagonal;
+            right_side[n] = value;
+            add_scaled(&mut right_side[n - row.len()..n], -value, row);
         }
-        side
+        right_side
     }
 }
 
@@ -53,5 +53,6 @@ fn split_diagonal(row: &[f64]) -> (&[f64], f64) {
 fn finish_row(row: &mut [f64]) {
     let (earlier, diagonal) = split_diagonal(row);
     let pivot = diagonal - dot(earlier, earlier);
-    row[row.len() - 1] = if pivot > 1e-15 * diagonal { pivot.sqrt() } else { 1e60 };
+    let is_above_rounding = pivot > 1e-15 * diagonal;
+    row[row.len() - 1] = if is_above_rounding { pivot.sqrt() } else { 1e60 };
 }

@@ -6,7 +6,8 @@ use super::{Matrix, add_scaled, dot};
 ///
 /// `correlation[a][b][lag]` is entry (a, b) of R(lag), for as many lags as there are taps; R(−lag) is its
 /// transpose. Sides and solutions are `[channel][tap]`. A matrix that rounding makes singular gets the least
-/// ridge, from `ridge` times its diagonal upward, with which the recursion holds.
+/// ridge, from `ridge` times its diagonal upward, with which the recursion holds: eight are tried, each 100 times
+/// the last. If none serves, the solutions are 0.
 pub fn solve_toeplitz(
     correlation: &[Vec<Vec<f64>>],
     sides: &[Vec<Vec<f64>>],
@@ -40,7 +41,7 @@ fn levinson(
     let unit = |place: usize| (0..size).map(|n| f64::from(n == place)).collect::<Vec<_>>();
     let mut forward: Vec<_> = (0..channels).map(unit).collect();
     let mut backward: Vec<_> = (size - channels..size).map(unit).collect();
-    let mut before = forward.clone();
+    let mut old_forward = forward.clone();
     let mut forward_error = Matrix::from_fn(channels, channels, |a, b| correlation[a][b][0]).shifted(ridge);
     let mut backward_error = forward_error.clone();
     let mut backward_inverse = backward_error.inverse();
@@ -50,32 +51,32 @@ fn levinson(
         let used = (order + 1) * channels;
         let column = |n: usize| &columns[n][size - used..];
         if order > 0 {
-            let mismatch = Matrix::from_fn(channels, channels, |a, b| dot(&forward[a], column(b)));
-            let forward_step = &mismatch * &backward_inverse;
-            let backward_step = &mismatch.adjoint() * &forward_error.inverse();
-            for (old, new) in before.iter_mut().zip(&forward) {
+            let cross_error = Matrix::from_fn(channels, channels, |a, b| dot(&forward[a], column(b)));
+            let forward_reflection = &cross_error * &backward_inverse;
+            let backward_reflection = &cross_error.adjoint() * &forward_error.inverse();
+            for (old, new) in old_forward.iter_mut().zip(&forward) {
                 old[..used].copy_from_slice(&new[..used]);
             }
             for (a, row) in forward.iter_mut().enumerate() {
                 for (b, other) in backward.iter().enumerate() {
-                    add_scaled(row, -forward_step[(a, b)].re, &other[size - used..]);
+                    add_scaled(row, -forward_reflection[(a, b)].re, &other[size - used..]);
                 }
             }
             for (a, row) in backward.iter_mut().enumerate() {
-                for (b, other) in before.iter().enumerate() {
-                    add_scaled(&mut row[size - used..], -backward_step[(a, b)].re, other);
+                for (b, other) in old_forward.iter().enumerate() {
+                    add_scaled(&mut row[size - used..], -backward_reflection[(a, b)].re, other);
                 }
             }
-            forward_error = forward_error - &(&forward_step * &mismatch.adjoint());
-            backward_error = backward_error - &(&backward_step * &mismatch);
+            forward_error = forward_error - &(&forward_reflection * &cross_error.adjoint());
+            backward_error = backward_error - &(&backward_reflection * &cross_error);
             backward_inverse = backward_error.inverse();
         }
         if !(0..channels).all(|n| backward_error[(n, n)].re > 0.0 && backward_inverse[(n, n)].re > 0.0) {
             return None;
         }
         for (solution, side) in solutions.iter_mut().zip(sides) {
-            let missing = Matrix::from_fn(1, channels, |_, n| side[n][order] - dot(solution, column(n)));
-            let step = &missing * &backward_inverse;
+            let residual = Matrix::from_fn(1, channels, |_, n| side[n][order] - dot(solution, column(n)));
+            let step = &residual * &backward_inverse;
             for (n, row) in backward.iter().enumerate() {
                 add_scaled(solution, step[(0, n)].re, &row[size - used..]);
             }

@@ -1,13 +1,14 @@
 //! A recording lined up with the sweeps that were played, and the response to each.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use earbeam_dsp::Format;
 
 use super::clock::{Clock, RELIABLE};
 use super::played::{MARGIN_S, Played, Shot};
 use super::resample::resample;
-use super::{Take, Warning};
+use super::take::Take;
+use super::warnings::Warning;
 use crate::Error;
 use crate::math::{
     Complex, Convolver, add_scaled, bin_hz, delay_phasor, energy, peak, signal, spectrum, widen,
@@ -63,7 +64,7 @@ impl<'a> Capture<'a> {
             start: 0.0,
             has_strays: false,
         };
-        let mut captures: Vec<_> = unplaced.placed();
+        let mut captures = unplaced.placed();
         captures.sort_by(|a, b| b.shots().len().cmp(&a.shots().len()).then(a.start.total_cmp(&b.start)));
         Ok(captures)
     }
@@ -113,37 +114,23 @@ impl<'a> Capture<'a> {
         let envelope = self.envelope(cell, length);
         let offsets: Vec<_> =
             shots.iter().map(|shot| (self.offset(shot.range.start) as usize / cell) as isize).collect();
-        let at = |index: isize| {
-            usize::try_from(index).ok().and_then(|index| envelope.get(index)).map_or(0.0, |&x| x)
-        };
-        let score = |first: isize, slack: isize| -> f64 {
-            let near = |middle: isize| (middle - slack..=middle + slack).map(at).fold(0.0, f64::max);
-            // Roots keep one loud knock from outvoting the sweeps.
-            offsets.iter().map(|offset| near(first + offset).powf(0.25)).sum()
-        };
-        let earliest = -offsets[offsets.len() - 1];
-        // The second term only finds the middle of the slack.
-        let mut scores: Vec<_> = (earliest..envelope.len() as isize)
-            .map(|first| score(first, SLACK) + 0.01 * score(first, 0))
-            .collect();
+        let last_offset = offsets[offsets.len() - 1];
+        let earliest = -last_offset;
+        let mut scores: Vec<_> =
+            (earliest..envelope.len() as isize).map(|first| score(&envelope, &offsets, first)).collect();
 
         // A start that lacks under half a pulse of the best one's score is as good.
         let least = peak(&scores).1 * (1.0 - 0.5 / shots.len().max(2) as f64);
         let (mut captures, apart) = (Vec::new(), length / cell / 2);
         while captures.len() < MOST_PLACES {
-            let (index, score) = peak(&scores);
-            if score < least {
+            let (index, best) = peak(&scores);
+            if best < least {
                 break;
             }
             let first = earliest + index as isize;
-            let pulses = first - 3 * SLACK..=first + offsets[offsets.len() - 1] + apart as isize;
-            let (mut inside, mut outside) = (0.0_f64, 0.0_f64);
-            for (index, &energy) in (0..).zip(&envelope) {
-                let most = if pulses.contains(&index) { &mut inside } else { &mut outside };
-                *most = most.max(energy);
-            }
+            let pulses = first - 3 * SLACK..=first + last_offset + apart as isize;
             let start = first as f64 * cell as f64 - length as f64;
-            captures.push(Self { start, has_strays: outside > STRAY * inside, ..*self });
+            captures.push(Self { start, has_strays: has_strays(&envelope, pulses), ..*self });
             let end = (index + apart).min(scores.len());
             scores[index.saturating_sub(apart)..end].fill(0.0);
         }
@@ -216,16 +203,43 @@ impl<'a> Capture<'a> {
     }
 }
 
-/// 1 / X where the sweep has its power, and nothing beyond its ends. That power falls as 1 / f in an exponential
-/// sweep, and is level in a linear one.
+/// How well the envelope's pulses match sweeps that end `offsets` cells after the cell `first`.
+fn score(envelope: &[f64], offsets: &[isize], first: isize) -> f64 {
+    let at =
+        |index: isize| usize::try_from(index).ok().and_then(|index| envelope.get(index)).map_or(0.0, |&x| x);
+    let within = |slack: isize| -> f64 {
+        let near = |middle: isize| (middle - slack..=middle + slack).map(at).fold(0.0, f64::max);
+        // Roots keep one loud knock from outvoting the sweeps.
+        offsets.iter().map(|offset| near(first + offset).powf(0.25)).sum()
+    };
+    // The second term only finds the middle of the slack.
+    within(SLACK) + 0.01 * within(0)
+}
+
+/// Whether the envelope has a sweep's pulse outside these cells.
+fn has_strays(envelope: &[f64], pulses: RangeInclusive<isize>) -> bool {
+    let (mut inside, mut outside) = (0.0_f64, 0.0_f64);
+    for (index, &energy) in (0..).zip(envelope) {
+        let most = if pulses.contains(&index) { &mut inside } else { &mut outside };
+        *most = most.max(energy);
+    }
+    outside > STRAY * inside
+}
+
+/// The deconvolution filter: 1 / X where the sweep has its power, and nothing beyond its ends. That power
+/// falls as 1 / f in an exponential sweep, and is level in a linear one.
 fn inverse(sweep: &[f64], size: usize) -> Vec<Complex> {
+    /// The regularisation: the inverse is halved where the sweep has this share of its full power, -20 dB.
+    const FLOOR: f64 = 0.01;
+
     let bins = spectrum(sweep, size);
     let pink = bins.iter().enumerate().map(|(bin, value)| bin as f64 * value.norm_sqr()).fold(0.0, f64::max);
     let white = bins.iter().map(Complex::norm_sqr).fold(0.0, f64::max);
     let is_pink = (size / 64..size / 32).any(|bin| bin as f64 * bins[bin].norm_sqr() > 0.25 * pink);
     let invert = |(bin, value): (usize, &Complex)| {
         let power = value.norm_sqr();
-        let floor = 0.01 * if is_pink { pink / bin.max(1) as f64 } else { white };
+        let full_power = if is_pink { pink / bin.max(1) as f64 } else { white };
+        let floor = FLOOR * full_power;
         value.conj() * power / (power * power + floor * floor)
     };
     bins.iter().enumerate().map(invert).collect()

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Take, Warning};
+use super::take::Take;
+use super::warnings::Warning;
 use crate::math::{Complex, decibels, dot, energy, fade, onset};
 use crate::task::Bank;
 
@@ -16,13 +17,17 @@ const OPPOSED: f64 = -0.6;
 const MOST_IMBALANCE_DB: f64 = 3.5;
 /// No two loudspeakers or ears correlate like this, unless they are one.
 const SAME: f64 = 0.995;
+/// The ears are swapped if the first loudspeaker's ILD is this much further to the right than the second's.
+const SWAPPED_ILD_DB: f64 = 1.0;
+/// How much of a response its ILD is taken from.
+const DIRECT_S: f64 = 0.003;
 
 /// Turns each listener's right ear over if its microphone is reversed against the left one's.
 pub(super) fn mend_polarity(responses: &mut Bank, rate: f64) -> Vec<Warning> {
     let mut warnings = Vec::new();
     for left in left_ears(responses) {
         let [of_left, of_right] = [left, left + 1].map(|ear| bass_at(responses, ear, rate));
-        if correlation(&of_left, &of_right) < OPPOSED {
+        if phase_correlation(&of_left, &of_right) < OPPOSED {
             for sample in responses.iter_mut().flat_map(|ears| &mut ears[left + 1]) {
                 *sample = -*sample;
             }
@@ -39,43 +44,51 @@ pub(super) fn slips(responses: &Bank, rate: f64) -> Vec<Warning> {
         warnings.push(Warning::OneEar);
     }
     for left in left_ears(responses) {
-        let [of_left, of_right] = [left, left + 1].map(|ear| bass_at(responses, ear, rate));
-        let [hears_left, hears_right] = [left, left + 1]
-            .map(|ear| -> Vec<f64> { responses.iter().flat_map(|ears| ears[ear].iter().copied()).collect() });
-        let levels = of_left
-            .iter()
-            .zip(&of_right)
-            .map(|(left, right)| decibels(left.norm_sqr()) - decibels(right.norm_sqr()));
-        let imbalance_db = levels.sum::<f64>() / of_left.len() as f64;
-        // Comparing two loudspeakers cancels any difference between the microphones.
-        let leftward = |speaker: usize| leftward_db(&responses[speaker][left..], rate);
-        if likeness(&hears_left, &hears_right) > SAME && responses.len() > 1
-            || is_copy(&hears_left, &hears_right)
-        {
-            warnings.push(Warning::SameEars);
-        } else if responses.len() > 1 && leftward(0) < leftward(1) - 1.0 {
-            warnings.push(Warning::SwappedEars);
-        }
-        if responses.len() > 1 && imbalance_db.abs() > MOST_IMBALANCE_DB {
-            let ear = if imbalance_db > 0.0 { left + 1 } else { left };
-            warnings.push(Warning::LowMicrophone { ear, db: imbalance_db.abs().round() as u32 });
-        }
+        warnings.extend(miswired_ears(responses, left, rate));
+        warnings.extend(low_microphone(responses, left, rate));
     }
     for (speaker, ears) in responses.iter().enumerate().skip(1) {
         let bass =
             |ears: &Take| -> Vec<Complex> { (0..ears.len()).flat_map(|ear| bass(ears, ear, rate)).collect() };
-        if correlation(&bass(&responses[0]), &bass(ears)) < OPPOSED {
+        if phase_correlation(&bass(&responses[0]), &bass(ears)) < OPPOSED {
             warnings.push(Warning::ReversedLoudspeaker(speaker));
         }
         // At one ear alone, the two of a pair can sound alike by right.
         if ears.len() > 1
-            && responses[..speaker].iter().any(|other| likeness(&other.concat(), &ears.concat()) > SAME)
+            && responses[..speaker].iter().any(|other| correlation(&other.concat(), &ears.concat()) > SAME)
         {
             warnings.push(Warning::SameLoudspeakers(speaker));
         }
     }
     warnings.dedup();
     warnings
+}
+
+/// Whether the listener whose left ear is `left` has one microphone on both channels, or the two swapped.
+fn miswired_ears(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
+    let all_at =
+        |ear: usize| -> Vec<f64> { responses.iter().flat_map(|ears| ears[ear].iter().copied()).collect() };
+    let (at_left, at_right) = (all_at(left), all_at(left + 1));
+    let has_several = responses.len() > 1;
+    if (has_several && correlation(&at_left, &at_right) > SAME) || is_copy(&at_left, &at_right) {
+        return Some(Warning::SameEars);
+    }
+    // Comparing two loudspeakers cancels any difference between the microphones.
+    let ild_of = |speaker: usize| ild_db(&responses[speaker][left..], rate);
+    (has_several && ild_of(0) < ild_of(1) - SWAPPED_ILD_DB).then_some(Warning::SwappedEars)
+}
+
+/// Whether one of that listener's microphones gets much less bass than the other.
+fn low_microphone(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
+    let [of_left, of_right] = [left, left + 1].map(|ear| bass_at(responses, ear, rate));
+    let differences_db = of_left
+        .iter()
+        .zip(&of_right)
+        .map(|(left, right)| decibels(left.norm_sqr()) - decibels(right.norm_sqr()));
+    let imbalance_db = differences_db.sum::<f64>() / of_left.len() as f64;
+    let ear = if imbalance_db > 0.0 { left + 1 } else { left };
+    let is_low = responses.len() > 1 && imbalance_db.abs() > MOST_IMBALANCE_DB;
+    is_low.then_some(Warning::LowMicrophone { ear, db: imbalance_db.abs().round() as u32 })
 }
 
 fn left_ears(responses: &Bank) -> impl Iterator<Item = usize> + use<> {
@@ -87,10 +100,10 @@ fn first_sound(ears: &[Vec<f64>]) -> usize {
     ears.iter().filter(|ear| energy(ear) >= 0.01 * loudest).map(|ear| onset(ear)).min().unwrap_or(0)
 }
 
-/// How far to the left a loudspeaker is heard, from the direct sound alone.
-fn leftward_db(ears: &[Vec<f64>], rate: f64) -> f64 {
+/// The interaural level difference (ILD) of the direct sound, positive to the left.
+fn ild_db(ears: &[Vec<f64>], rate: f64) -> f64 {
     let start = first_sound(&ears[..2]);
-    let direct = |ear: &[f64]| energy(&ear[start..(start + (0.003 * rate) as usize).min(ear.len())]);
+    let direct = |ear: &[f64]| energy(&ear[start..(start + (DIRECT_S * rate) as usize).min(ear.len())]);
     decibels(direct(&ears[0])) - decibels(direct(&ears[1]))
 }
 
@@ -113,12 +126,13 @@ fn bass_at(responses: &Bank, ear: usize, rate: f64) -> Vec<Complex> {
 }
 
 /// The mean cosine of the difference in phase.
-fn correlation(first: &[Complex], second: &[Complex]) -> f64 {
+fn phase_correlation(first: &[Complex], second: &[Complex]) -> f64 {
     first.iter().zip(second).map(|(first, second)| (first * second.conj()).arg().cos()).sum::<f64>()
         / first.len() as f64
 }
 
-fn likeness(first: &[f64], second: &[f64]) -> f64 {
+/// The normalised cross-correlation at a lag of 0.
+fn correlation(first: &[f64], second: &[f64]) -> f64 {
     dot(first, second) / (energy(first) * energy(second)).sqrt()
 }
 
@@ -133,5 +147,7 @@ pub(super) fn is_clipped(samples: &[f32]) -> bool {
     let ceiling = samples.iter().fold(0.0, |most, x| x.abs().max(most));
     // The crest of a low tone may round to one value many times too, but it is not entered steeply.
     let hits = samples.windows(2).filter(|pair| pair[1].abs() == ceiling && pair[0].abs() < 0.998 * ceiling);
-    hits.count() >= if (0.9999..=1.0).contains(&ceiling) { 2 } else { 20 }
+    let is_full_scale = (0.9999..=1.0).contains(&ceiling);
+    let least_hits = if is_full_scale { 2 } else { 20 };
+    hits.count() >= least_hits
 }

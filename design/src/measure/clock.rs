@@ -4,7 +4,9 @@
 use std::f64::consts::TAU;
 
 use super::played::Shot;
-use super::{Take, Warning, trim, warnings};
+use super::take::Take;
+use super::trim;
+use super::warnings::{self, Warning};
 use crate::math::{Complex, bin_hz, delay_phasor, peak, signal, spectrum};
 use crate::{Band, Error};
 

@@ -11,6 +11,7 @@ mod played;
 mod repeats;
 mod resample;
 mod sweep;
+mod take;
 mod tracks;
 mod trim;
 mod warnings;
@@ -21,18 +22,13 @@ use capture::Capture;
 use clock::Clock;
 use played::{Played, Shot};
 pub use sweep::Sweep;
+use take::{Take, is_heard};
 use trim::Response;
 pub use warnings::Warning;
 
-use crate::math::{energy, narrow, peak};
+use crate::math::narrow;
 use crate::task::mean_level;
 use crate::{Band, Error};
-
-/// Noise alone peaks this far above its RMS level once in many hours.
-const HEARD: f64 = 8.0;
-
-/// The response to one sweep, as `[track][sample]`.
-type Take = Vec<Vec<f64>>;
 
 /// The responses in a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -134,17 +130,17 @@ fn analyse(
     warnings.extend(clock.doubts(&onsets, rate));
     for speaker in 0..played.speakers {
         let doubt = repeats::compare(speaker, &own_takes(speaker), clock.has_jumped(), rate)?;
-        warnings.extend(
-            doubt.filter(|doubt| warnings.iter().all(|said| discriminant(said) != discriminant(doubt))),
-        );
+        // Each kind of doubt is told once, for the first loudspeaker that raises it.
+        if let Some(doubt) = doubt
+            && warnings.iter().all(|said| discriminant(said) != discriminant(&doubt))
+        {
+            warnings.push(doubt);
+        }
     }
 
     let (mut responses, signal_to_noise_db) = trim::trim(&responses, window_s, rate);
-    warnings.extend(
-        ears.iter()
-            .filter(|&&track| checks::is_clipped(&capture.recording[track]))
-            .map(|&track| Warning::Clipped(track)),
-    );
+    let clipped = ears.iter().copied().filter(|&track| checks::is_clipped(&capture.recording[track]));
+    warnings.extend(clipped.map(Warning::Clipped));
     warnings.extend((signal_to_noise_db < warnings::ENOUGH_DB).then_some(Warning::Noisy));
     warnings.extend(checks::mend_polarity(&mut responses, rate));
     warnings.extend(checks::slips(&responses, rate));
@@ -154,9 +150,4 @@ fn analyse(
     let levelled = |ears: &Take| ears.iter().map(|ear| narrow(ear, 1.0 / level)).collect();
     let responses = responses.iter().map(levelled).collect();
     Ok(Measured { responses, signal_to_noise_db, drift_ppm: 1e6 * clock.drift, warnings })
-}
-
-/// Whether a response has a peak that noise cannot explain.
-fn is_heard(response: &[f64]) -> bool {
-    peak(response).1.abs() > HEARD * (energy(response) / response.len() as f64).sqrt()
 }

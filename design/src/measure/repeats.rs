@@ -1,13 +1,16 @@
 //! What a loudspeaker's sweeps tell by not being alike.
 
-use super::{Take, Warning, clock, warnings};
+use super::clock;
+use super::take::Take;
+use super::warnings::{self, Warning};
 use crate::Error;
 use crate::math::{Complex, bin_hz, decibels, energy, fade, peak, spectrum};
 
 /// Five millimetres of path, which leave 24 dB of separation.
 const MOST_WANDER_S: f64 = 15e-6;
 /// A change of level that leaves 27 dB is worth a warning, and one that leaves 18 dB is refused.
-const MOST_CHANGE_DB: [f64; 2] = [0.4, 1.0];
+const WARNED_CHANGE_DB: f64 = 0.4;
+const REFUSED_CHANGE_DB: f64 = 1.0;
 /// The middles of the octaves that are compared. In the next, a swaying head makes two sweeps differ by right.
 const OCTAVES_HZ: [f64; 7] = [125.0, 250.0, 500.0, 1_000.0, 2_000.0, 4_000.0, 8_000.0];
 /// Those of them that tell the level.
@@ -41,13 +44,13 @@ pub(super) fn compare(
         let cause = "a piece of a sweep is missing, or a gap was added, as when a sound card drops out; measure again";
         return Err(Error::Recording(cause.into()));
     }
-    if change_db > MOST_CHANGE_DB[1] && !is_disturbed {
+    if change_db > REFUSED_CHANGE_DB && !is_disturbed {
         return Err(Error::Recording(warnings::level_change(change_db)));
     }
     let doubts = [
         (wander_s > MOST_WANDER_S, Warning::Moved { microseconds: (1e6 * wander_s).round() as u32 }),
         (is_disturbed, Warning::Disturbed(speaker)),
-        (change_db > MOST_CHANGE_DB[0], Warning::LevelChanged { tenths: (10.0 * change_db).round() as u32 }),
+        (change_db > WARNED_CHANGE_DB, Warning::LevelChanged { tenths: (10.0 * change_db).round() as u32 }),
     ];
     Ok(doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1))
 }

@@ -8,7 +8,11 @@ use crate::math::dot;
 pub(super) fn resample(samples: &[f32], start: f64, step: f64, count: usize) -> Vec<f64> {
     /// Kernels for each sample. Between them is interpolated, with an error under -100 dB.
     const PHASES: usize = 256;
-    let (cutoff, half) = ((1.0 / step).min(1.0), (48.0 * step.max(1.0)).round() as usize);
+    /// The sinc's zero crossings on each side of its middle.
+    const ZERO_CROSSINGS: f64 = 48.0;
+
+    let cutoff = (1.0 / step).min(1.0);
+    let half = (ZERO_CROSSINGS * step.max(1.0)).round() as usize;
     let kernel = |phase: usize| -> Vec<f64> {
         let tap = |n: usize| {
             let time = n as f64 + 1.0 - half as f64 - phase as f64 / PHASES as f64;
@@ -27,8 +31,9 @@ pub(super) fn resample(samples: &[f32], start: f64, step: f64, count: usize) -> 
         .collect();
     let value = |n: usize| {
         let place = (start - start.floor() + n as f64 * step) * PHASES as f64;
-        let (near, phase, part) =
-            (&padded[place as usize / PHASES..], place as usize % PHASES, place - (place as usize) as f64);
+        let near = &padded[place as usize / PHASES..];
+        let phase = place as usize % PHASES;
+        let part = place - (place as usize) as f64;
         (1.0 - part) * dot(near, &kernels[phase]) + part * dot(near, &kernels[phase + 1])
     };
     (0..count).map(value).collect()

@@ -2,7 +2,7 @@
 
 use super::clock::RELIABLE;
 use super::played::Shot;
-use super::{Take, is_heard};
+use super::take::{Take, is_heard};
 use crate::Error;
 use crate::math::{bin_hz, decibels, peak, spectrum};
 
@@ -10,6 +10,8 @@ use crate::math::{bin_hz, decibels, peak, spectrum};
 const FAINT: f64 = 0.01;
 /// No loudspeaker is this flat at an ear, from its highest level to its lowest.
 const FLAT_DB: f64 = 2.0;
+/// How long before and after its peak a response is tested for flatness.
+const AROUND_PEAK_S: f64 = 0.02;
 const ONE_EAR: &str = "if only one ear is measured, name its channel with --channels";
 
 /// The tracks that hear the loudspeakers through the air. There must be 1, 2 or 4.
@@ -62,9 +64,9 @@ fn is_loopback(responses: &[&[f64]], highest_hz: f64, rate: f64) -> bool {
         (0..peaks.len()).filter(|&speaker| peaks[speaker].1.abs() > FAINT * highest).collect();
     let are_alike = peaks.iter().all(|&(time, height)| time == peaks[0].0 && height.abs() > 0.95 * highest);
     let is_flat = |&speaker: &usize| {
-        let (response, reach) = (responses[speaker], (0.02 * rate) as usize);
-        let around =
-            &response[peaks[speaker].0.saturating_sub(reach)..(peaks[speaker].0 + reach).min(response.len())];
+        let (response, time) = (responses[speaker], peaks[speaker].0);
+        let reach = (AROUND_PEAK_S * rate) as usize;
+        let around = &response[time.saturating_sub(reach)..(time + reach).min(response.len())];
         let size = (2 * reach).next_power_of_two();
         let band = RELIABLE.low_hz..RELIABLE.high_hz.min(highest_hz);
         let bins = spectrum(around, size)
@@ -72,8 +74,9 @@ fn is_loopback(responses: &[&[f64]], highest_hz: f64, rate: f64) -> bool {
             .enumerate()
             .filter(|&(bin, _)| band.contains(&bin_hz(bin, size, rate)));
         let levels: Vec<_> = bins.map(|(_, value)| decibels(value.norm_sqr())).collect();
-        levels.iter().copied().fold(f64::MIN, f64::max) - levels.iter().copied().fold(f64::MAX, f64::min)
-            < FLAT_DB
+        let highest_db = levels.iter().copied().fold(f64::MIN, f64::max);
+        let lowest_db = levels.iter().copied().fold(f64::MAX, f64::min);
+        highest_db - lowest_db < FLAT_DB
     };
     responses.len() > 1 && (heard.len() < responses.len() || are_alike) && heard.iter().all(is_flat)
 }

@@ -1,12 +1,16 @@
 //! Cuts each loudspeaker's response out of its takes, from the first sound to where the room sinks into the noise.
 
-use super::{HEARD, Take};
+use super::take::{NOISE_CREST_FACTOR, Take};
 use crate::math::{add_scaled, decibels, energy, fade, peak};
 use crate::task::Bank;
 use crate::{Error, Problem};
 
 /// What is kept in front of the first sound, in seconds.
 const LEAD_S: f64 = 0.002;
+/// How long after its peak a response counts as direct sound, in which two takes must agree.
+const DIRECT_S: f64 = 0.005;
+/// A reflection may be louder than the direct sound, but it is not this much later.
+const LOUDEST_WITHIN_S: f64 = 0.03;
 
 /// One loudspeaker at each ear.
 pub(super) struct Response {
@@ -30,15 +34,15 @@ impl Response {
         let (ears, noises) = (mix(1.0), mix(-1.0));
         let loudest = loudest(&ears);
         let (time, height) = peak(loudest);
-        let direct = time.saturating_sub(8)..(time + (0.005 * rate) as usize).min(loudest.len());
+        let direct = time.saturating_sub(8)..(time + (DIRECT_S * rate) as usize).min(loudest.len());
         let early = |signals: &Take| signals.iter().map(|each| energy(&each[direct.clone()])).sum::<f64>();
         if early(&noises) > 0.5 * early(&ears) {
             return Err(differ(speaker));
         }
-        // A reflection may be louder than the direct sound, but it is not 30 ms later.
-        let from = time.saturating_sub((0.03 * rate) as usize);
+        let from = time.saturating_sub((LOUDEST_WITHIN_S * rate) as usize);
         let noise = (energy(loudest) / loudest.len() as f64).sqrt();
-        let threshold = (0.1 * height.abs()).max(0.75 * HEARD * noise);
+        // The onset is within 20 dB of the peak, and clear of the noise.
+        let threshold = (0.1 * height.abs()).max(0.75 * NOISE_CREST_FACTOR * noise);
         let onset =
             (from..time).find(|&at| ears.iter().any(|ear| ear[at].abs() >= threshold)).unwrap_or(time);
         Ok(Self { ears, noises, onset })
@@ -72,11 +76,11 @@ pub(super) fn trim(responses: &[Response], window_s: Option<f64>, rate: f64) -> 
     let (mut bank, mut signal_to_noise_db) = (Bank::new(), f64::INFINITY);
     for response in responses {
         let own_end = own_end(response);
-        let closing =
-            (own_end.saturating_sub(response.onset) / if window_s.is_some() { 2 } else { 8 }) as f64;
+        let kept = own_end.saturating_sub(response.onset);
+        let fade_out = if window_s.is_some() { kept / 2 } else { kept / 8 };
         let window = |at: f64| {
             fade(at, start as f64, (start + lead / 2) as f64)
-                * fade(at, own_end as f64, own_end as f64 - closing)
+                * fade(at, own_end as f64, own_end as f64 - fade_out as f64)
         };
         let cut = |samples: &Vec<f64>| -> Vec<f64> {
             (start..end).map(|at| samples[at] * window(at as f64)).collect()
@@ -101,8 +105,13 @@ fn steady_noise(ears: &[Vec<f64>]) -> f64 {
     ears.iter().map(|ear| energy(&ear[ear.len() - ear.len() / 5..]) / (ear.len() / 5) as f64).sum()
 }
 
-/// The end of the last 10 ms in which the response stands clear of the noise, and within 70 dB of its loudest.
+/// The sample 10 ms after the last 10 ms in which the response stands clear of the noise, and within 70 dB of its loudest.
 fn decay_end(ears: &[Vec<f64>], noises: &[Vec<f64>], rate: f64) -> usize {
+    /// 70 dB, as a ratio of powers.
+    const DYNAMIC_RANGE: f64 = 1e-7;
+    /// A block is clear of the noise if it has so many times its energy.
+    const ABOVE_NOISE: f64 = 3.0;
+
     let block = (0.01 * rate) as usize;
     let envelope = |signals: &[Vec<f64>]| {
         let mut sum = vec![0.0; signals[0].len() / block];
@@ -114,6 +123,7 @@ fn decay_end(ears: &[Vec<f64>], noises: &[Vec<f64>], rate: f64) -> usize {
     let (sound, noise) = (envelope(ears), envelope(noises));
     // Hum and rumble swing from one block to the next, so the noise is that of the loudest block nearby.
     let nearby = |at: usize| peak(&noise[at.saturating_sub(5)..(at + 5).min(noise.len())]).1;
-    let floor = (1e-7 * peak(&sound).1).max(3.0 * steady_noise(ears) * block as f64);
-    (0..sound.len()).rfind(|&at| sound[at] > floor.max(3.0 * nearby(at))).map_or(0, |at| (at + 2) * block)
+    let floor = (DYNAMIC_RANGE * peak(&sound).1).max(ABOVE_NOISE * steady_noise(ears) * block as f64);
+    let last_clear = (0..sound.len()).rfind(|&at| sound[at] > floor.max(ABOVE_NOISE * nearby(at)));
+    last_clear.map_or(0, |at| (at + 2) * block)
 }

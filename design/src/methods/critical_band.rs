@@ -10,10 +10,11 @@
 
 use std::ops::Range;
 
+use super::fdaf;
+use super::progress::part_of;
 use super::schedule::merge;
-use super::{fdaf, part_of};
 use crate::math::{Complex, bin_hz, delay_phasor, fade, signal, solve_toeplitz, spectrum};
-use crate::task::{Bank, Task, spectra};
+use crate::task::{Bank, Spectra, Task, spectra};
 use crate::{Band, Learning};
 
 /// Zwicker's (1961) edges of the critical bands, continued for high sample rates.
@@ -24,6 +25,8 @@ const EDGES_HZ: [f64; 31] = [
 ];
 /// Taps at the low rate that are added to each end of a band's filters: cutting a band out spreads it in time.
 const MARGIN: usize = 8;
+/// A band in which the loudspeakers give less than this, -30 dB, is not lifted all the way.
+const LEAST_LEVEL: f64 = 0.03;
 
 pub fn work(task: &Task, taps: f64) -> f64 {
     // With their guards the bands hold twice the samples of the whole.
@@ -64,14 +67,21 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
         curves.push((bins.clone().map(|bin| shape(bin).powi(2)).sum(), learning));
     }
 
+    (fit_full_rate(task, &joined, &weights, size), merge(&curves))
+}
+
+/// The filters nearest to `responses`, given as `[filter][bin]`, by least squares with a weight on each bin.
+fn fit_full_rate(task: &Task, responses: &[Vec<Complex>], weights: &[f64], size: usize) -> Bank {
     let lags = |bins: &mut dyn Iterator<Item = Complex>| vec![signal(bins)[..task.taps].to_vec()];
     let penalised =
         |(bin, weight): (usize, &f64)| Complex::from(weight + task.penalty(bin_hz(bin, size, task.rate)));
     let matrix = [lags(&mut weights.iter().enumerate().map(penalised))];
-    let sides: Bank =
-        joined.iter().map(|row| lags(&mut row.iter().zip(&weights).map(|(x, weight)| x * weight))).collect();
+    let sides: Bank = responses
+        .iter()
+        .map(|row| lags(&mut row.iter().zip(weights).map(|(x, weight)| x * weight)))
+        .collect();
     let filters = solve_toeplitz(&matrix, &sides, 1e-12, &mut |_| {}).concat();
-    (filters.chunks(task.speakers()).map(<[_]>::to_vec).collect(), merge(&curves))
+    filters.chunks(task.speakers()).map(<[_]>::to_vec).collect()
 }
 
 /// One critical band as a real signal at a low rate: single-sideband modulation, done on the spectrum.
@@ -113,17 +123,11 @@ impl Subband {
     }
 
     /// The band's own problem, and the level that its paths had before they were brought to 1.
-    fn task(
-        &self,
-        whole: &Task,
-        paths: &[Vec<Vec<Complex>>],
-        wanted: &[Vec<Vec<Complex>>],
-        index: u64,
-    ) -> (Task, f64) {
+    fn task(&self, whole: &Task, paths: &Spectra, wanted: &Spectra, index: u64) -> (Task, f64) {
         let low = |samples: usize| (samples as f64 / self.decimation).ceil() as usize;
         let own = || paths.iter().flatten().flat_map(|path| &path[self.own.clone()]);
-        // A band in which the loudspeakers give next to nothing is not lifted all the way.
-        let level = (own().map(Complex::norm_sqr).sum::<f64>() / own().count() as f64).sqrt().max(0.03);
+        let mean_power = own().map(Complex::norm_sqr).sum::<f64>() / own().count() as f64;
+        let level = mean_power.sqrt().max(LEAST_LEVEL);
         let lead = 2 * MARGIN;
         let path =
             |bins: &Vec<Complex>| self.take(bins, lead, 1.0 / level, low(whole.path_length()) + 2 * lead);

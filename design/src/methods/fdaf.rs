@@ -11,7 +11,7 @@ use super::schedule::Schedule;
 use super::training::Training;
 use crate::Learning;
 use crate::math::{Complex, add_scaled, dot, energy, signal, spectrum};
-use crate::task::{Bank, Task};
+use crate::task::{Bank, Spectra, Task};
 
 /// The most blocks that are given to converge.
 const PATIENCE: usize = 4_000;
@@ -48,13 +48,14 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
         let of_ear = |ear| {
             (0..task.speakers()).map(|speaker| spectrum(training.reference(ear, speaker), size)).collect()
         };
-        let references: Vec<Vec<Vec<Complex>>> = (0..task.ears()).map(of_ear).collect();
-        let (mut missed, mut wanted) = (0.0, 0.0);
+        let references: Spectra = (0..task.ears()).map(of_ear).collect();
+        let (mut error_energy, mut wanted_energy) = (0.0, 0.0);
 
         for (input, (filters, powers)) in filters.iter_mut().zip(&mut powers).enumerate() {
             let responses: Vec<_> = filters.iter().map(|filter| spectrum(filter, size)).collect();
             let mut gradients = vec![vec![Complex::ZERO; size / 2 + 1]; task.speakers()];
-            let (mut present, mut cost) = (vec![0.0; size / 2 + 1], 0.0);
+            let mut block_powers = vec![0.0; size / 2 + 1];
+            let mut cost = 0.0;
             for (ear, (references, weight)) in references.iter().zip(task.weights(input)).enumerate() {
                 let heard =
                     |bin: usize| references.iter().zip(&responses).map(|(x, w)| x[bin] * w[bin]).sum();
@@ -63,34 +64,23 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
                 error.extend(training.desired(input, ear));
                 add_scaled(&mut error[taps..], -1.0, &signal((0..=size / 2).map(heard))[taps..]);
                 cost += weight * weight * energy(&error);
-                wanted += energy(training.desired(input, ear));
+                wanted_energy += energy(training.desired(input, ear));
                 let error = spectrum(&error, size);
                 for (gradient, reference) in gradients.iter_mut().zip(references) {
                     for bin in 0..=size / 2 {
                         gradient[bin] += weight * weight * reference[bin].conj() * error[bin];
-                        present[bin] += weight * weight * reference[bin].norm_sqr();
+                        block_powers[bin] += weight * weight * reference[bin].norm_sqr();
                     }
                 }
             }
 
-            missed += cost;
+            error_energy += cost;
 
             let smoothing = SMOOTHING.max(1.0 / blocks);
-            for (power, now) in powers.iter_mut().zip(&present) {
+            for (power, now) in powers.iter_mut().zip(&block_powers) {
                 *power += smoothing * (now - *power);
             }
-            let floor = FLOOR * powers.iter().sum::<f64>() / powers.len() as f64 + 1e-6 * size as f64;
-            let mut slope = 1e-300;
-            let direction = |gradient: Vec<Complex>| {
-                // The constraint G keeps the first `taps` samples.
-                let gradient = &signal(gradient)[..taps];
-                let direction = signal(
-                    spectrum(gradient, size).iter().zip(&*powers).map(|(each, power)| each / (power + floor)),
-                );
-                slope += dot(gradient, &direction);
-                direction
-            };
-            let directions: Vec<_> = gradients.into_iter().map(direction).collect();
+            let (directions, slope) = normalised(gradients, powers, taps, size);
             // At a band's edge the powers change faster than the filters can follow, and a whole step would
             // diverge. So none is longer than that which, to first order, takes away the block's error.
             let step = (STEP * shrink).min(cost / slope);
@@ -98,7 +88,29 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
                 add_scaled(filter, step, direction);
             }
         }
-        progress(schedule.record(samples, missed, wanted));
+        progress(schedule.record(samples, error_energy, wanted_energy));
     }
     (filters, schedule.finish())
+}
+
+/// Each filter's gradient over the power in each bin, as a signal whose first `taps` samples are the direction
+/// of its step; and the slope of the cost along those directions, which is never 0.
+fn normalised(
+    gradients: Vec<Vec<Complex>>,
+    powers: &[f64],
+    taps: usize,
+    size: usize,
+) -> (Vec<Vec<f64>>, f64) {
+    let floor = FLOOR * powers.iter().sum::<f64>() / powers.len() as f64 + 1e-6 * size as f64;
+    let mut directions = Vec::new();
+    let mut slope = 1e-300;
+    for gradient in gradients {
+        // The constraint G keeps the first `taps` samples.
+        let gradient = &signal(gradient)[..taps];
+        let bins = spectrum(gradient, size);
+        let direction = signal(bins.iter().zip(powers).map(|(bin, power)| bin / (power + floor)));
+        slope += dot(gradient, &direction);
+        directions.push(direction);
+    }
+    (directions, slope)
 }

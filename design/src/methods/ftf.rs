@@ -5,7 +5,7 @@
 //! Slock and Kailath (1991) stabilised: it finds the backward prediction error in two ways and feeds their
 //! difference back, for 8 multiplications a tap in place of 7.
 
-use super::part_of;
+use super::progress::part_of;
 use super::schedule::{Schedule, merge};
 use super::training::Training;
 use crate::Learning;
@@ -14,6 +14,9 @@ use crate::task::{Bank, Task};
 
 /// The most training, in samples for each tap, that is given to converge. It is also the filter's memory.
 const PATIENCE: usize = 100;
+/// Slock and Kailath's feedback constants, for the backward predictor and for its error's energy.
+const K1: f64 = 1.5;
+const K2: f64 = 2.5;
 
 pub fn work(task: &Task, taps: f64) -> f64 {
     let quotients = if task.ears() == 1 { 1.0 } else { 4.0 };
@@ -24,8 +27,8 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
     let targets = task.targets.iter().flatten().filter(|target| !target.is_empty()).count();
     let count = if task.ears() == 1 { 1 } else { 3 * targets };
     let mut curves = Vec::new();
-    let mut quotient = |over: &[f64], under: &[f64], taps: usize, delay: usize| {
-        let (paths, targets) = (vec![vec![under.to_vec()]], vec![vec![over.to_vec()]]);
+    let mut quotient = |numerator: &[f64], denominator: &[f64], taps: usize, delay: usize| {
+        let (paths, targets) = (vec![vec![denominator.to_vec()]], vec![vec![numerator.to_vec()]]);
         let single = Task { paths, targets, taps, delay, ..task.clone() };
         let (filter, learning) = adapt(&single, &mut part_of(progress, curves.len(), count));
         curves.push((1.0, learning));
@@ -34,7 +37,7 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
 
     // Eq. 24, with each side's own paths so that it also holds off centre. An ear's target goes to its own
     // loudspeaker over Hi. The other one cancels the crosstalk with that quotient times -Hc/Hi, and the two
-    // factors share the taps as the paper's 200 and 150 do. The common factor of eq. 9 is taken as 1.
+    // factors share the taps 4 to 3, as the paper's 200 and 150 do. The common factor of eq. 9 is taken as 1.
     let mut filters = vec![vec![vec![0.0; task.taps]; task.speakers()]; task.inputs()];
     for (filters, targets) in filters.iter_mut().zip(&task.targets) {
         for (near, target) in targets.iter().enumerate().filter(|(_, target)| !target.is_empty()) {
@@ -65,15 +68,15 @@ fn adapt(task: &Task, progress: &mut dyn FnMut(f64)) -> (Vec<f64>, Learning) {
     while let Some((samples, _)) = schedule.next_round(16) {
         training.advance(samples);
         let (reference, desired) = (training.reference(0, 0), training.desired(0, 0));
-        let mut missed = 0.0;
+        let mut error_energy = 0.0;
         for (recent, desired) in reference.windows(taps + 1).zip(desired) {
             let error = desired - dot(&filter, &recent[1..]);
-            missed += error * error;
+            error_energy += error * error;
             if let Some((gain, conversion)) = gain.update(recent) {
                 add_scaled(&mut filter, conversion * error, gain);
             }
         }
-        progress(schedule.record(samples, missed, energy(desired)));
+        progress(schedule.record(samples, error_energy, energy(desired)));
     }
     filter.reverse();
     (filter, schedule.finish())
@@ -138,20 +141,23 @@ impl KalmanGain {
         // The predictor's update needs the old gain, and the gain's extension the old predictor.
         let correction = self.conversion * forward_error;
         for (gain, forward) in self.gain.iter_mut().zip(&mut self.forward) {
-            (*gain, *forward) = (*gain + newest * *forward, *forward - correction * *gain);
+            let old_gain = *gain;
+            *gain += newest * *forward;
+            *forward -= correction * old_gain;
         }
         self.forward_energy = lambda * self.forward_energy + correction * forward_error;
 
         let oldest = self.gain[0];
-        let (direct, implied) = (dot(&self.backward, recent), lambda * self.backward_energy * oldest);
-        // Slock and Kailath's feedback constants K1 and K2.
+        // The backward prediction error, found in both ways.
+        let direct = dot(&self.backward, recent);
+        let implied = lambda * self.backward_energy * oldest;
         let mixed = |constant: f64| implied + constant * (direct - implied);
         add_scaled(&mut self.gain, -oldest, &self.backward);
         self.gain.copy_within(1.., 0);
         self.gain[taps] = 0.0;
         let conversion = 1.0 / (extended_inverse - oldest * direct);
-        add_scaled(&mut self.backward[1..], -conversion * mixed(1.5), &self.gain);
-        self.backward_energy = lambda * self.backward_energy + conversion * mixed(2.5).powi(2);
+        add_scaled(&mut self.backward[1..], -conversion * mixed(K1), &self.gain);
+        self.backward_energy = lambda * self.backward_energy + conversion * mixed(K2).powi(2);
         self.conversion = lambda.powi(taps as i32) * self.backward_energy / self.forward_energy;
     }
 }

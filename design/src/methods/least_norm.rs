@@ -2,10 +2,10 @@
 //!
 //! Equation numbers are those of the paper on secondary source selection and enhancement.
 
-use super::part_of;
+use super::progress::part_of;
 use crate::figures::peak_gain;
-use crate::math::{Complex, Matrix, bin_hz, delay_phasor, energy, fade, peak, signal};
-use crate::task::{Bank, Task, mean_level, spectra};
+use crate::math::{Complex, Matrix, bin_hz, delay_phasor, energy, fade, peak, signal, spectrum};
+use crate::task::{Bank, Spectra, Task, mean_level, spectra};
 
 /// The options that only this method has.
 #[derive(Clone, Copy, Debug)]
@@ -15,13 +15,11 @@ pub struct Shaping {
     pub pass_outside: bool,
 }
 
-/// Spectra as `[ear][loudspeaker][bin]`: of the paths, or of the filters that serve each ear.
-type Spectra = Vec<Vec<Vec<Complex>>>;
-
 pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Bank {
     // The inverse is endless. On a grid this fine, little of what the filters leave out wraps into them.
     let size = (task.span() + task.taps).max(task.rate as usize / 4).next_power_of_two();
     let paths = spectra(&task.paths, size);
+    // The filters that serve each ear, as `[ear][loudspeaker][bin]` like the paths.
     let mut inverse: Spectra = vec![vec![vec![Complex::ZERO; size / 2 + 1]; task.speakers()]; task.ears()];
     let stages = 1 + usize::from(shaping.favour.is_some());
     let each_bin =
@@ -77,6 +75,7 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
 /// Tikhonov's σ / (σ² + β) would also take 2% from a σ that needs only a quarter of that gain, which leaves
 /// crosstalk at -36 dB. This takes 0.04%.
 fn regularised_inverse(paths: &Matrix, max_gain: f64) -> Matrix {
+    // The peak of σ³ / (σ⁴ + β²) is at σ⁴ = 3β², and its height is ¾ / (∜3 √β).
     let beta = (0.75 * 3_f64.powf(-0.25) / max_gain).powi(2);
     let adjoint = paths.adjoint();
     // A (A² + β²)⁻¹ is the Hermitian part of (A + iβ)⁻¹, which is far better conditioned.
@@ -132,12 +131,12 @@ fn pass_outside(task: &Task, inverse: &mut Spectra, size: usize, max_gain: f64) 
 fn cut(task: &Task, inverse: &Spectra, size: usize) -> Bank {
     let middle = task.delay.saturating_sub(task.arrival()).min(task.taps - 1) as f64;
     let after = task.taps as f64 - 1.0 - middle;
-    let window = |tap: f64| {
-        fade(tap, -1.0, (middle / 8.0).floor()) * fade(tap, task.taps as f64, middle + (after * 0.875).ceil())
-    };
+    // A Tukey window, which fades over the outer eighth of the taps on each side of the main peak.
+    let faded_in = (middle / 8.0).floor();
+    let fades_out = middle + (after * 0.875).ceil();
+    let window = |tap: f64| fade(tap, -1.0, faded_in) * fade(tap, task.taps as f64, fades_out);
     let filters = |input: usize| {
-        let wanted =
-            spectra(&vec![(0..task.ears()).map(|ear| task.wanted(input, ear)).collect()], size).remove(0);
+        let wanted: Vec<_> = (0..task.ears()).map(|ear| spectrum(&task.wanted(input, ear), size)).collect();
         let filter = |speaker: usize| {
             let bin = |bin: usize| {
                 inverse.iter().zip(&wanted).map(|(ear, wanted)| ear[speaker][bin] * wanted[bin]).sum()

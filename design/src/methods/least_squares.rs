@@ -3,7 +3,7 @@
 //! It minimises ‖W(a − Ch)‖₂, their eq. 5 in another norm. Since C is a convolution, the normal equations are
 //! block Toeplitz, and they stay so when the error is weighted by frequency.
 
-use super::part_of;
+use super::progress::part_of;
 use crate::math::{Complex, bin_hz, signal, solve_toeplitz, spectrum};
 use crate::task::{Bank, Task, spectra};
 

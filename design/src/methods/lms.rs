@@ -35,7 +35,7 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
             .collect();
         let mut energies: Vec<f64> =
             references.iter().map(|ear| ear.iter().map(|each| energy(&each[..taps])).sum()).collect();
-        let (mut missed, mut wanted) = (0.0, 0.0);
+        let (mut error_energy, mut wanted_energy) = (0.0, 0.0);
         for time in 0..samples {
             let now = time + 1..time + 1 + taps;
             for (energy, ear) in energies.iter_mut().zip(&references) {
@@ -47,8 +47,8 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
                     let heard: f64 =
                         filters.iter().zip(&references[ear]).map(|(w, x)| dot(w, &x[now.clone()])).sum();
                     *error = desired - heard;
-                    missed += weights[ear] * *error * *error;
-                    wanted += desired * desired;
+                    error_energy += weights[ear] * *error * *error;
+                    wanted_energy += desired * desired;
                 }
                 let step = beta / (ALPHA * unknowns as f64 + dot(weights, &energies));
                 for ((error, weight), references) in errors.iter().zip(weights).zip(&references) {
@@ -58,8 +58,10 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
                 }
             }
         }
-        progress(schedule.record(samples, missed, wanted));
+        progress(schedule.record(samples, error_energy, wanted_energy));
     }
-    filters.iter_mut().flatten().for_each(|filter| filter.reverse());
+    for filter in filters.iter_mut().flatten() {
+        filter.reverse();
+    }
     (filters, schedule.finish())
 }

@@ -4,7 +4,7 @@
 //! Mehrotra's primal-dual interior-point method. Both points stay feasible, so the gap between them bounds
 //! the distance from the optimum. With the loudspeakers' taps interleaved, each step's matrix is banded.
 
-use super::part_of;
+use super::progress::part_of;
 use crate::math::{Banded, add_scaled, dot, peak};
 use crate::task::{Bank, Task};
 
@@ -12,6 +12,9 @@ use crate::task::{Bank, Task};
 const TOLERANCE: f64 = 1e-3;
 /// An error that 32-bit filters cannot tell from none.
 const EXACT: f64 = 1e-7;
+/// The share of the way to the boundary that a step goes, so that slacks and multipliers stay positive.
+const FRACTION_TO_BOUNDARY: f64 = 0.99;
+/// The Newton steps that `work` reckons with, and the most that are taken.
 const USUAL_STEPS: f64 = 30.0;
 const MOST_STEPS: usize = 100;
 
@@ -117,28 +120,31 @@ impl Program {
         let mut slacks: Vec<_> =
             [1.0, -1.0].iter().flat_map(|side| self.wanted.iter().map(move |a| bound + side * a)).collect();
         let mut multipliers = vec![1.0 / slacks.len() as f64; slacks.len()];
-        let mut best = (scale, taps.clone());
+        let mut best_error = scale;
+        let mut best_taps = taps.clone();
 
         for _ in 0..MOST_STEPS {
             let gap = dot(&slacks, &multipliers);
             let error = bound - slacks.iter().copied().fold(f64::INFINITY, f64::min);
-            if error < best.0 {
-                best = (error, taps.clone());
+            if error < best_error {
+                best_error = error;
+                best_taps.clone_from(&taps);
             }
-            if !gap.is_finite() || best.0 <= (1.0 + TOLERANCE) * (bound - gap) || best.0 < EXACT * scale {
+            let is_optimal = best_error <= (1.0 + TOLERANCE) * (bound - gap);
+            if !gap.is_finite() || is_optimal || best_error < EXACT * scale {
                 break;
             }
             progress(((gap / scale).ln() / (TOLERANCE * bound / scale).ln()).clamp(0.0, 1.0));
 
             let step = self.mehrotra_step(&slacks, &multipliers);
-            let primal = 0.99 * reach(&slacks, &step.slacks);
+            let primal = FRACTION_TO_BOUNDARY * step_to_boundary(&slacks, &step.slacks);
             add_scaled(&mut taps, primal, &step.taps);
             add_scaled(&mut slacks, primal, &step.slacks);
             bound += primal * step.bound;
-            let dual = 0.99 * reach(&multipliers, &step.multipliers);
+            let dual = FRACTION_TO_BOUNDARY * step_to_boundary(&multipliers, &step.multipliers);
             add_scaled(&mut multipliers, dual, &step.multipliers);
         }
-        best.1
+        best_taps
     }
 
     fn mehrotra_step(&self, slacks: &[f64], multipliers: &[f64]) -> Step {
@@ -164,19 +170,24 @@ impl Program {
         };
 
         let count = slacks.len();
-        let trial = towards(&vec![0.0; count]);
-        let (primal, dual) = (reach(slacks, &trial.slacks), reach(multipliers, &trial.multipliers));
+        // The predictor aims at no gap at all. How near it gets sets the centring of the corrector.
+        let predictor = towards(&vec![0.0; count]);
+        let primal = step_to_boundary(slacks, &predictor.slacks);
+        let dual = step_to_boundary(multipliers, &predictor.multipliers);
         let product = |n: usize| {
-            (slacks[n] + primal * trial.slacks[n]) * (multipliers[n] + dual * trial.multipliers[n])
+            (slacks[n] + primal * predictor.slacks[n]) * (multipliers[n] + dual * predictor.multipliers[n])
         };
         let gap = dot(slacks, multipliers);
-        let centre = ((0..count).map(product).sum::<f64>() / gap).powi(3) * gap / count as f64;
-        towards(&(0..count).map(|n| centre - trial.slacks[n] * trial.multipliers[n]).collect::<Vec<_>>())
+        let predicted_gap: f64 = (0..count).map(product).sum();
+        let centring = (predicted_gap / gap).powi(3);
+        let centre = centring * gap / count as f64;
+        let corrected = |n: usize| centre - predictor.slacks[n] * predictor.multipliers[n];
+        towards(&(0..count).map(corrected).collect::<Vec<_>>())
     }
 }
 
 /// How much of a step can be taken before any value turns negative.
-fn reach(values: &[f64], step: &[f64]) -> f64 {
+fn step_to_boundary(values: &[f64], step: &[f64]) -> f64 {
     values
         .iter()
         .zip(step)

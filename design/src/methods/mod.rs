@@ -7,6 +7,7 @@ mod least_norm;
 mod least_squares;
 mod lms;
 mod minimax;
+mod progress;
 mod schedule;
 mod training;
 
@@ -18,7 +19,7 @@ pub(crate) use least_norm::Shaping;
 use crate::Learning;
 use crate::figures::peak_gain;
 use crate::math::{add_scaled, convolve};
-use crate::task::{Bank, Task};
+use crate::task::{Bank, MOST_TIGHTENINGS, Task};
 
 /// A way to find filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,8 +43,6 @@ pub enum Method {
 
 /// The multiplications that a method may need before it is refused: a minute or two of one core.
 const MOST_WORK: f64 = 4e11;
-/// After so many, power outside the band costs as much as an error inside it.
-const MOST_TIGHTENINGS: i32 = 5;
 
 impl Method {
     /// Every method.
@@ -156,9 +155,4 @@ fn loud_sides(task: &Task, filters: &Bank) -> [bool; 2] {
         banks.iter().zip(limits).any(|(bank, limit)| peak_gain(bank, task.rate, side) > limit)
     };
     [is_loud(&|hz| hz < task.band.low_hz), is_loud(&|hz| hz > task.band.high_hz)]
-}
-
-/// Reports the progress of one of `parts` equal parts of a job.
-fn part_of(progress: &mut dyn FnMut(f64), part: usize, parts: usize) -> impl FnMut(f64) {
-    move |done| progress((part as f64 + done) / parts as f64)
 }

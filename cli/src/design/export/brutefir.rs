@@ -1,6 +1,6 @@
 //! BruteFIR. It reads no WAV, so it is told to skip each file's header.
 
-use super::{Layout, joined};
+use super::layout::{Layout, joined};
 
 const PARTITION: usize = 1_024;
 

@@ -1,6 +1,6 @@
 //! CamillaDSP 3 and later: one mixer makes a channel for each filter, and another sums them.
 
-use super::{Layout, joined};
+use super::layout::{Layout, joined};
 
 pub(super) fn lines(layout: &Layout) -> Vec<String> {
     let Layout { rate, inputs, speakers, .. } = *layout;

@@ -1,6 +1,6 @@
 //! Equalizer APO: a virtual channel for each filter.
 
-use super::{Layout, Route, folder_of, joined};
+use super::layout::{Layout, Route, folder_of, joined};
 
 /// A channel's name is upper case, and one that begins with a digit would be a channel's number.
 fn channel(route: Route) -> String {

@@ -3,6 +3,7 @@
 mod brutefir;
 mod camilladsp;
 mod equalizer_apo;
+mod layout;
 mod pipewire;
 
 use std::path::{Path, PathBuf};
@@ -12,7 +13,9 @@ use clap::{Args, ValueEnum, ValueHint};
 use earbeam_dsp::{FilterSet, Format, resample_response};
 use earbeam_files::{Error, audio, output, text};
 
-use super::{counted, create_folder, milliseconds, say};
+use self::layout::{Layout, folder_of};
+use super::console::{counted, milliseconds, say};
+use super::destination::create_folder;
 use crate::options::{SettingsOptions, Setup, load_filters};
 
 const USUAL_RATE: u32 = 48_000;
@@ -81,60 +84,6 @@ impl Program {
     }
 }
 
-/// What a configuration needs to know of the files.
-struct Layout {
-    /// The absolute path of their folder, with a separator at its end.
-    folder: String,
-    rate: u32,
-    /// The rates that have filters in a folder of their own.
-    other_rates: Vec<u32>,
-    inputs: usize,
-    speakers: usize,
-    taps: usize,
-    header_bytes: u64,
-}
-
-/// The filter from one input to one loudspeaker, both counted from 1.
-#[derive(Clone, Copy)]
-struct Route {
-    input: usize,
-    speaker: usize,
-}
-
-impl Route {
-    fn name(self) -> String {
-        format!("input{}_speaker{}", self.input, self.speaker)
-    }
-
-    fn file_name(self) -> String {
-        self.name() + ".wav"
-    }
-}
-
-fn folder_of(rate: u32) -> String {
-    format!("{rate}Hz")
-}
-
-impl Layout {
-    /// In the order of a filter file's channels.
-    fn routes(&self) -> impl Iterator<Item = Route> {
-        (1..=self.inputs).flat_map(|input| (1..=self.speakers).map(move |speaker| Route { input, speaker }))
-    }
-
-    fn routes_to(&self, speaker: usize) -> impl Iterator<Item = Route> {
-        self.routes().filter(move |route| route.speaker == speaker)
-    }
-
-    /// A filter's absolute path in double quotes, with backslashes before quotes and backslashes.
-    fn quoted_path(&self, route: Route) -> String {
-        format!("\"{}{}\"", self.folder.replace('\\', r"\\").replace('"', "\\\""), route.file_name())
-    }
-}
-
-fn joined(items: impl Iterator<Item = String>, separator: &str) -> String {
-    items.collect::<Vec<_>>().join(separator)
-}
-
 /// Filters as `[input][loudspeaker][tap]`, whose sound is `delay` samples late.
 struct Source {
     rate: u32,
@@ -169,7 +118,7 @@ impl Options {
         };
         let own_rate = file.as_ref().map_or(USUAL_RATE, |(_, set)| set.rate());
         let Source { rate, delay, filters } = source_at(self.rate.unwrap_or(own_rate))?;
-        let is_for_windows = self.format.is_empty() || self.format.contains(&Program::EqualizerApo);
+        let is_for_windows = self.is_for(Program::EqualizerApo);
         // A filter that is too long at another rate is left out there.
         let others = WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != rate);
         let others: Vec<Source> = others.filter_map(|other| source_at(other).ok()).collect();
@@ -178,18 +127,17 @@ impl Options {
         let other_rates = others.iter().map(|other| other.rate).collect();
         let mut layout =
             Layout { folder: self.folder()?, rate, other_rates, inputs, speakers, taps, header_bytes: 0 };
-        let programs = Program::value_variants()
-            .iter()
-            .filter(|program| self.format.is_empty() || self.format.contains(program));
+        let programs = Program::value_variants().iter().filter(|&&program| self.is_for(program));
         let waves: Vec<_> = layout.routes().map(|route| self.output.join(route.file_name())).collect();
         let configurations: Vec<_> =
             programs.map(|&program| (program, self.output.join(program.file_name()))).collect();
-        let other_waves: Vec<_> = (others.iter())
-            .flat_map(|other| layout.routes().zip(other.filters.iter().flatten()).map(|it| (other.rate, it)))
-            .map(|(rate, (route, filter))| {
-                (self.output.join(folder_of(rate)).join(route.file_name()), rate, filter)
-            })
-            .collect();
+        let mut other_waves = Vec::new();
+        for other in &others {
+            let folder = self.output.join(folder_of(other.rate));
+            for (route, filter) in layout.routes().zip(other.filters.iter().flatten()) {
+                other_waves.push((folder.join(route.file_name()), other.rate, filter));
+            }
+        }
         let all_waves = waves.iter().chain(other_waves.iter().map(|(path, ..)| path));
         for path in all_waves.chain(configurations.iter().map(|(_, path)| path)) {
             output::refuse_overwrite(path, setup.inputs().chain(self.filters.as_deref()))?;
@@ -226,6 +174,10 @@ impl Options {
         Ok(())
     }
 
+    fn is_for(&self, program: Program) -> bool {
+        self.format.is_empty() || self.format.contains(&program)
+    }
+
     fn folder(&self) -> Result<String, Error> {
         let absolute = std::path::absolute(&self.output).map_err(|error| Error::io(&self.output, &error))?;
         let name = absolute
@@ -239,17 +191,20 @@ impl Options {
         })
     }
 
-    /// The engine's reply to an impulse in each input, without the silence at both ends.
+    /// The engine's impulse responses from each input, without the silence at both ends.
     fn record(&self, setup: &Setup, rate: u32) -> Result<Source> {
         /// Far below anything that the engine guards against, and a power of two, so that it divides out exactly.
         const PROBE: f32 = 1.0 / 16.0;
+        /// What is under this share of the peak, -140 dB, counts as silence.
+        const SILENCE: f32 = 1e-7;
+
         let format = Format::new(rate, self.channels.into())?;
         let (mut engine, mut settings) = (setup.engine(&format)?, setup.settings);
         // No filter can hold a limiter.
         settings.limiter = false;
         let (latency, speakers) = (engine.latency(&settings), engine.outputs(&settings));
         let length = latency + engine.tail(&settings) + 1;
-        let mut reply = |input: usize| {
+        let mut response = |input: usize| {
             let mut channels = vec![vec![0.0; length]; speakers.max(format.channels())];
             channels[input][0] = PROBE;
             engine.reset();
@@ -257,16 +212,14 @@ impl Options {
             channels.truncate(speakers);
             channels
         };
-        let replies: Vec<_> = (0..format.channels()).map(&mut reply).collect();
+        let responses: Vec<_> = (0..format.channels()).map(&mut response).collect();
 
-        let floor = 1e-7 * replies.iter().flatten().flatten().fold(0.0, |most, x| x.abs().max(most));
-        let sounds = |at: &usize| replies.iter().flatten().any(|reply| reply[*at].abs() > floor);
-        let (first, last) = (
-            (0..latency).find(sounds).unwrap_or(latency),
-            (latency..length).rfind(sounds).unwrap_or(latency),
-        );
-        let trim = |reply: &Vec<f32>| reply[first..=last].iter().map(|x| x / PROBE).collect();
-        let filters = replies.iter().map(|input| input.iter().map(trim).collect()).collect();
+        let floor = SILENCE * responses.iter().flatten().flatten().fold(0.0, |most, x| x.abs().max(most));
+        let sounds = |at: &usize| responses.iter().flatten().any(|response| response[*at].abs() > floor);
+        let first = (0..latency).find(sounds).unwrap_or(latency);
+        let last = (latency..length).rfind(sounds).unwrap_or(latency);
+        let trim = |response: &Vec<f32>| response[first..=last].iter().map(|x| x / PROBE).collect();
+        let filters = responses.iter().map(|input| input.iter().map(trim).collect()).collect();
         Ok(Source { rate: format.rate(), delay: latency - first, filters })
     }
 }

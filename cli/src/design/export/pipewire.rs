@@ -1,6 +1,6 @@
 //! PipeWire's filter chain: a sink whose inputs are copied to convolvers, and those mixed for each loudspeaker.
 
-use super::{Layout, joined};
+use super::layout::{Layout, joined};
 
 /// The usual names of so many channels in WAV order. More than eight are only numbered.
 fn positions(channels: usize) -> String {
