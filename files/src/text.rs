@@ -7,6 +7,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result, input, output};
 
+/// The encoding is told from this much at the start of a file.
+const SNIFFED_BYTES: usize = 512;
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252. Every
 /// line ends in `\n`. A file of more than `max_bytes` is refused.
 pub fn read(path: impl AsRef<Path>, max_bytes: usize) -> Result<String> {
@@ -27,7 +30,10 @@ pub fn read(path: impl AsRef<Path>, max_bytes: usize) -> Result<String> {
 /// Whether a file starts as text does, in any of the encodings that are read.
 pub(crate) fn is_text(path: &Path) -> Result<bool> {
     let mut start = Vec::new();
-    input::open(path)?.take(512).read_to_end(&mut start).map_err(|error| Error::io(path, &error))?;
+    input::open(path)?
+        .take(SNIFFED_BYTES as u64)
+        .read_to_end(&mut start)
+        .map_err(|error| Error::io(path, &error))?;
     let is_plain = |text: String| {
         !text.is_empty() && text.chars().all(|each| !each.is_control() || each.is_whitespace())
     };
@@ -50,14 +56,19 @@ pub fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Opti
 
 /// The name that is most like `word`, if any is like it at all.
 pub(crate) fn most_like<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Likeness is the sum of two measures that each go from 0 to 1. A name must have more than this.
+    const LEAST_LIKENESS: f64 = 1.05;
+    /// What a name has at least if the word is one of its parts, as `angle` is of `speaker_angle`.
+    const PART_LIKENESS: f64 = 1.5;
     let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| {
         let is_part = name.split(['_', '-']).any(|part| part == word);
         let spelling =
             strsim::jaro_winkler(&word, name) + strsim::normalized_damerau_levenshtein(&word, name);
-        if is_part { spelling.max(1.5) } else { spelling }
+        if is_part { spelling.max(PART_LIKENESS) } else { spelling }
     };
-    let scored = names.into_iter().map(|name| (likeness(name), name)).filter(|&(score, _)| score > 1.05);
+    let scored =
+        names.into_iter().map(|name| (likeness(name), name)).filter(|&(score, _)| score > LEAST_LIKENESS);
     scored.min_by(|one, other| other.0.total_cmp(&one.0)).map(|(_, name)| name)
 }
 
@@ -98,7 +109,7 @@ fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.len().min(512)];
+    let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let zeros = |first: usize| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
         (0, odd) if odd > start.len() / 4 => Some(UTF_16LE),

@@ -1,13 +1,11 @@
 //! What the editor can undo and redo. It belongs to the instance, so that closing the window loses nothing.
 
 use std::path::PathBuf;
-use std::sync::Weak;
 
 use earbeam_dsp::Loudspeakers;
 use earbeam_tracker::host::{Alignment, Choice};
 
 use crate::assets::Role;
-use crate::instance::Instance;
 use crate::loaded_preset::LoadedPreset;
 use crate::params::Id;
 use crate::set_up::SetUp;
@@ -29,7 +27,8 @@ pub(crate) enum Value {
     Webcam(Choice),
     /// What new instances start with.
     DefaultSetUp(SetUp),
-    SetUpOf(Weak<Instance>, SetUp),
+    /// The set-up of the other instance with this serial number.
+    SetUpOf(u64, SetUp),
 }
 
 impl Value {
@@ -39,7 +38,7 @@ impl Value {
             (Self::Parameter(one, _), Self::Parameter(other, _)) => one == other,
             (Self::File(one, _), Self::File(other, _)) => one == other,
             (Self::Tracker(one, _), Self::Tracker(other, _)) => one == other,
-            (Self::SetUpOf(one, _), Self::SetUpOf(other, _)) => one.ptr_eq(other),
+            (Self::SetUpOf(one, _), Self::SetUpOf(other, _)) => one == other,
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
@@ -126,6 +125,7 @@ pub(crate) enum Way {
 /// The steps behind and ahead, and the other side of A/B.
 #[derive(Default)]
 pub(crate) struct History {
+    /// Indexed by [`Way`].
     steps: [Vec<Step>; 2],
     pub comparison: Comparison,
 }

@@ -1,5 +1,7 @@
 //! What the host's thread, the audio thread and the editor of one instance share.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, Weak};
 
 use atomic_float::AtomicF32;
@@ -21,6 +23,7 @@ use crate::window_size::WindowSize;
 
 /// Every instance in the process.
 static OPEN: Mutex<Vec<Weak<Instance>>> = Mutex::new(Vec::new());
+static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 
 /// The audio that an instance was last activated for.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +34,8 @@ pub(crate) struct Bus {
 
 /// One Earbeam.
 pub(crate) struct Instance {
+    /// No other instance in the process ever has the same.
+    pub serial: u64,
     pub params: Parameters,
     pub assets: Assets,
     pub tracker: Tracker,
@@ -68,6 +73,7 @@ impl Instance {
     pub(crate) fn new(config: Config, tracker: Tracker) -> Arc<Self> {
         let set_up = SetUp::read(&config).unwrap_or_default();
         let instance = Arc::new(Self {
+            serial: NEXT_SERIAL.fetch_add(1, Relaxed),
             params: Parameters::new(&set_up.settings(), &tracker),
             assets: Assets::default(),
             tracker,
@@ -110,6 +116,11 @@ impl Instance {
     pub(crate) fn others(&self) -> Vec<Arc<Self>> {
         let open: Vec<_> = lock(&OPEN).iter().filter_map(Weak::upgrade).collect();
         open.into_iter().filter(|each| !std::ptr::eq(&**each, self) && each.config == self.config).collect()
+    }
+
+    /// The one of them with this serial number, if it is still open.
+    pub(crate) fn other(&self, serial: u64) -> Option<Arc<Self>> {
+        self.others().into_iter().find(|other| other.serial == serial)
     }
 
     /// This instance's room, head and tracker.

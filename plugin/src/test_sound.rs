@@ -18,6 +18,9 @@ const FADE_S: f32 = 0.04;
 const BAND_HZ: (f32, f32) = (250.0, 2_500.0);
 /// Bursts are easier to place than a steady hiss.
 const BURSTS_HZ: f32 = 2.0;
+/// A burst's envelope is a sine of this amplitude about this offset, clipped to between 0 and 1.
+const BURST_AMPLITUDE: f32 = 1.5;
+const BURST_OFFSET: f32 = 0.7;
 
 /// Where the noise goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,8 +83,30 @@ pub(crate) struct Generator {
     entry: f32,
     exit: f32,
     phase: f32,
+    noise: BandNoise,
+}
+
+/// White noise through two one-pole low-passes and a one-pole high-pass.
+struct BandNoise {
     random: u32,
-    lows: [f32; 3],
+    low_passed: [f32; 2],
+    /// What the high-pass takes away.
+    below_band: f32,
+}
+
+impl BandNoise {
+    /// The next sample, given the filters' coefficients for the two edges of the band.
+    fn sample(&mut self, lower_edge: f32, upper_edge: f32) -> f32 {
+        // A linear congruential generator.
+        self.random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let mut signal = self.random as i32 as f32 / i32::MAX as f32;
+        for state in &mut self.low_passed {
+            *state += upper_edge * (signal - *state);
+            signal = *state;
+        }
+        self.below_band += lower_edge * (signal - self.below_band);
+        signal - self.below_band
+    }
 }
 
 impl Generator {
@@ -94,8 +119,7 @@ impl Generator {
             entry: 1.0,
             exit: 1.0,
             phase: 0.0,
-            random: 1,
-            lows: [0.0; 3],
+            noise: BandNoise { random: 1, low_passed: [0.0; 2], below_band: 0.0 },
         }
     }
 
@@ -159,19 +183,14 @@ impl Generator {
     fn add_noise(&mut self, sound: TestSound, channels: &mut [&mut [f32]]) {
         let number = if channels.len() == 1 { 0 } else { sound.channel() };
         let Some(channel) = channels.get_mut(number) else { return };
-        let [low, high] = [BAND_HZ.0, BAND_HZ.1].map(|hz| 1.0 - (-TAU * hz / self.rate).exp());
+        let [lower_edge, upper_edge] = [BAND_HZ.0, BAND_HZ.1].map(|hz| 1.0 - (-TAU * hz / self.rate).exp());
         // White noise spreads its power up to half the rate; this gives the band about the power of 1.
         let gain = LEVEL * (3.0 * self.rate / BAND_HZ.1).sqrt();
         for sample in channel.iter_mut() {
             self.entry = (self.entry + 1.0 / (RISE_S * self.rate)).min(1.0);
             self.phase = (self.phase + BURSTS_HZ / self.rate).fract();
-            self.random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let white = self.random as i32 as f32 / i32::MAX as f32;
-            self.lows[0] += high * (white - self.lows[0]);
-            self.lows[1] += high * (self.lows[0] - self.lows[1]);
-            self.lows[2] += low * (self.lows[1] - self.lows[2]);
-            let burst = (0.7 + 1.5 * (TAU * self.phase).sin()).clamp(0.0, 1.0);
-            *sample += (self.lows[1] - self.lows[2]) * gain * burst * self.entry * self.entry;
+            let burst = (BURST_OFFSET + BURST_AMPLITUDE * (TAU * self.phase).sin()).clamp(0.0, 1.0);
+            *sample += self.noise.sample(lower_edge, upper_edge) * gain * burst * self.entry * self.entry;
         }
     }
 }

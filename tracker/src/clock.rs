@@ -9,6 +9,11 @@ const MAX_ERROR_S: f64 = 0.25;
 const WINDOW_S: f64 = 0.25;
 /// Less time between two calls may be the plugin's own work on a few frames.
 const PAUSE_S: f64 = 0.000_3;
+/// A call opens a burst if this share of the last block's length has passed since the last call,
+const PAUSE_SHARE: f64 = 0.7;
+/// or if this share of the audio since the last burst has passed on the clock.
+const KEPT_UP_SHARE: f64 = 0.9;
+/// The time constant with which the offset follows the earliest call.
 const SLEW_S: f64 = 0.1;
 
 /// Seconds on a steady clock. Only the first call, which `Follower::new` makes, can wait.
@@ -72,12 +77,7 @@ impl AudioClock {
             self.earliest = [f64::INFINITY, self.earliest[0]];
             self.window_began = now;
         }
-        // Within a burst the audio outruns the clock. So a call opens one if the clock has kept up since the
-        // last call, or since the last burst.
-        let paused = now - self.called > PAUSE_S.max(0.7 * self.block);
-        if paused
-            || (self.played > self.opened.1 && now - self.opened.0 >= 0.9 * (self.played - self.opened.1))
-        {
+        if self.opens_burst(now) {
             self.opened = (now, self.played);
             self.earliest[0] = self.earliest[0].min(now - self.played);
         }
@@ -90,6 +90,16 @@ impl AudioClock {
         self.block = seconds;
         self.called = now;
         start
+    }
+
+    /// Within a burst the audio outruns the clock. So a call opens one if the clock has kept up since the last
+    /// call, or since the last burst.
+    fn opens_burst(&self, now: f64) -> bool {
+        let has_paused = now - self.called > PAUSE_S.max(PAUSE_SHARE * self.block);
+        let (opened_at, played_then) = self.opened;
+        let has_kept_up =
+            self.played > played_then && now - opened_at >= KEPT_UP_SHARE * (self.played - played_then);
+        has_paused || has_kept_up
     }
 }
 

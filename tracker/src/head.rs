@@ -16,6 +16,8 @@ const QUATERNION_M: f64 = 0.4;
 const CLAIM_S: f64 = 0.15;
 /// Fewer messages in a row are no stream, and keep nothing from anyone.
 const STREAM_MESSAGES: u32 = 8;
+/// A shorter quaternion is taken to say nothing of the rotation.
+const LEAST_QUATERNION_LENGTH: f64 = 1e-3;
 
 /// Where each half of the pose is going, if a tracker has sent it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -253,10 +255,8 @@ impl Head {
 
         let changed = before != (self.sent.point, self.sent.angles);
         // opentrack ends with a pose of all zeros, however near to it the head was.
-        if changed
-            && dialect == Dialect::Opentrack
-            && [self.sent.point, self.sent.angles] == [Some([0.0; 3]); 2]
-        {
+        let is_all_zeros = [self.sent.point, self.sent.angles] == [Some([0.0; 3]); 2];
+        if changed && dialect == Dialect::Opentrack && is_all_zeros {
             self.restart(now);
         }
         if turns && let Some(sample) = self.rotation_sample() {
@@ -276,12 +276,11 @@ impl Head {
         match rotation {
             Rotation::Angles(parts) => Some(merged(self.sent.angles.unwrap_or_default(), parts)),
             Rotation::Quaternion(parts) => {
-                let [w, x, y, z] = *self
-                    .sent
-                    .quaternion
-                    .insert(merged(self.sent.quaternion.unwrap_or([1.0, 0.0, 0.0, 0.0]), parts));
+                let kept = self.sent.quaternion.unwrap_or([1.0, 0.0, 0.0, 0.0]);
+                let [w, x, y, z] = merged(kept, parts);
+                self.sent.quaternion = Some([w, x, y, z]);
                 let quaternion = DQuat::from_xyzw(x, y, z, w);
-                (quaternion.length() > 1e-3).then(|| angles_of(quaternion.normalize()))
+                (quaternion.length() > LEAST_QUATERNION_LENGTH).then(|| angles_of(quaternion.normalize()))
             }
         }
     }
@@ -312,11 +311,9 @@ impl Head {
     fn position_sample(&self) -> Option<[f64; 3]> {
         let (point, alignment) = (self.sent.point?, self.alignment_for(&self.sent.point_claim));
         let facing = self.facing().unwrap_or(DQuat::IDENTITY);
-        Some(
-            alignment
-                .map_or(DVec3::ZERO, |(calibration, centre)| calibration.position(&centre, point, facing))
-                .into(),
-        )
+        let position = alignment
+            .map_or(DVec3::ZERO, |(calibration, centre)| calibration.position(&centre, point, facing));
+        Some(position.into())
     }
 
     /// Of a rotation's two quaternions, the one that continues the last sample.

@@ -148,8 +148,11 @@ impl Heard {
     /// Gives the webcam a centre if it has none. That is the owner's job, so that all processes get the same.
     fn look_for_seat(&mut self, now: f64) {
         let mut calibration = self.head.calibration();
-        let pose = self.head.webcam_pose().filter(|_| !self.is_guest && !calibration.webcam.has_centre());
-        let Some([point, angles]) = pose else { return self.seating = Seating::default() };
+        let is_looking = !self.is_guest && !calibration.webcam.has_centre();
+        let Some([point, angles]) = self.head.webcam_pose().filter(|_| is_looking) else {
+            self.seating = Seating::default();
+            return;
+        };
         if let Some([point, angles]) = self.seating.observe(now, point, angles) {
             calibration.webcam.centre = Some(Centre { point, angles, axes: angles });
             self.adjust(Adjustment::Calibration(calibration), now);
@@ -159,12 +162,10 @@ impl Heard {
     /// Another camera stands elsewhere, so the seat must be found again.
     fn take_report(&mut self, report: Report, now: f64) {
         let mut calibration = self.head.calibration();
-        let checksum = |name: &String| {
-            name.bytes().fold(0_u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()))
-        };
-        let camera =
-            report.camera.as_ref().map(checksum).filter(|&camera| camera != calibration.webcam.camera);
-        if let Some(camera) = camera.filter(|_| !self.is_guest) {
+        if !self.is_guest
+            && let Some(camera) = report.camera.as_deref().map(checksum)
+            && camera != calibration.webcam.camera
+        {
             calibration.webcam.camera = camera;
             calibration.webcam.forget_centre();
             self.adjust(Adjustment::Calibration(calibration), now);
@@ -269,4 +270,9 @@ impl Heard {
     fn object(&self, number: u16) -> Object {
         self.objects.get(usize::from(number).wrapping_sub(1)).copied().unwrap_or_default()
     }
+}
+
+/// Of a camera's name. It is saved with the calibration, so it must stay the same in every version.
+fn checksum(name: &str) -> u32 {
+    name.bytes().fold(0, |sum: u32, byte| sum.wrapping_mul(31).wrapping_add(byte.into()))
 }

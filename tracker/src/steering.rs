@@ -15,8 +15,9 @@ const AT_REST_M: f64 = 1e-7;
 /// Each sample moves the forecast by a step, which is heard as sidebands. So much of a step is held back: about what a
 /// webcam's noise causes. The rest is a real change of course, and must not wait.
 const MOST_HELD_M: f64 = 0.003;
-/// The time constant with which it is let go, as a share of the time between samples, and at the most.
+/// The time constant with which it is let go, as a share of the time between samples, and its limits.
 const RELEASE_SHARE: f64 = 0.3;
+const SHORTEST_RELEASE_S: f64 = 1e-4;
 const LONGEST_RELEASE_S: f64 = 0.012;
 
 /// Seconds from a frame's being asked for to its being heard.
@@ -59,8 +60,9 @@ impl Steering {
     pub(super) fn pose(&mut self, outlook: &Outlook, into_block_s: f64, lead: Lead) -> Pose {
         let elapsed = (into_block_s - self.asked_s).max(0.0);
         self.asked_s = into_block_s;
+        let heard_at = self.start + into_block_s + lead.known_s;
         // A pose that says how old it is leaves nothing for the user to guess.
-        let (heard_at, buffer_s) = (self.start + into_block_s + lead.known_s, self.longest_block_s);
+        let buffer_s = self.longest_block_s;
         let time = |is_timed: bool| heard_at + if is_timed { buffer_s } else { lead.prediction_s };
         let position = self.position_steps.aim(outlook.position, [0.0; 3], time, self.now, elapsed);
         let rotation = self.rotation_steps.aim(outlook.rotation, Outlook::FRONT, time, self.now, elapsed);
@@ -108,7 +110,8 @@ impl<const N: usize> Steps<N> {
             self.held = [0.0; N];
             return Aim { run: Some(forecast.run), value };
         };
-        let kept = (-seconds / (RELEASE_SHARE * forecast.period).clamp(1e-4, LONGEST_RELEASE_S)).exp();
+        let release_s = (RELEASE_SHARE * forecast.period).clamp(SHORTEST_RELEASE_S, LONGEST_RELEASE_S);
+        let kept = (-seconds / release_s).exp();
         for ((value, held), before) in value.iter_mut().zip(&mut self.held).zip(last.at(time, now)) {
             *held = kept * (*held + before - *value).clamp(-MOST_HELD_M, MOST_HELD_M);
             if held.abs() < AT_REST_M {
@@ -137,16 +140,16 @@ impl<const N: usize> Default for Glide<N> {
 
 impl<const N: usize> Glide<N> {
     fn follow(&mut self, aim: Aim<N>, seconds: f64) -> [f64; N] {
-        let pace = 1.0 - (-seconds / GLIDE_S).exp();
+        let coefficient = 1.0 - (-seconds / GLIDE_S).exp();
         let mut output = aim.value;
         for (index, left) in self.left.iter_mut().enumerate() {
             if let Some(before) = self.output.filter(|_| aim.run != self.run) {
                 let step = before[index] - aim.value[index] - left[2];
                 *left = left.map(|stage| stage + step);
             }
-            left[0] -= pace * left[0];
-            left[1] += pace * (left[0] - left[1]);
-            left[2] += pace * (left[1] - left[2]);
+            left[0] -= coefficient * left[0];
+            left[1] += coefficient * (left[0] - left[1]);
+            left[2] += coefficient * (left[1] - left[2]);
             if left.iter().all(|stage| stage.abs() < AT_REST_M) {
                 *left = [0.0; 3];
             }

@@ -109,7 +109,11 @@ impl Compressed {
                     let frames = track.num_frames.map(|frames| frames.saturating_sub(pre_skip.unwrap_or(0)));
                     // Ogg files may be joined, and the others' length is a guess unless they also tell their delay.
                     let is_guess = kind == Container::Ogg || track.delay.is_none();
-                    *if is_guess { &mut header.rough_frames } else { &mut header.frames } = frames;
+                    if is_guess {
+                        header.rough_frames = frames;
+                    } else {
+                        header.frames = frames;
+                    }
                     Timeline::of_stream(&header, pre_skip)
                 }
             };
@@ -176,7 +180,7 @@ impl Compressed {
             }
         }
         let decoded = channels[0].len();
-        let length = if self.timeline.is_a_films { decoded as u64 } else { packet.block_dur().get() };
+        let length = if self.timeline.is_film { decoded as u64 } else { packet.block_dur().get() };
         self.timeline.expect(Some(first.saturating_add_unsigned(length)));
         // Only some codecs trim a packet as it is marked.
         if decoded as u64 == length {
@@ -188,7 +192,7 @@ impl Compressed {
             }
         }
         // Silence keeps what follows a hole at its time. In a film that is no damage.
-        self.lost_frames += if self.timeline.is_a_films { 0 } else { gap };
+        self.lost_frames += if self.timeline.is_film { 0 } else { gap };
         Ok(gap)
     }
 
@@ -213,7 +217,9 @@ impl Compressed {
 
 impl Decoder for Compressed {
     fn next(&mut self, channels: &mut Vec<Vec<f32>>) -> io::Result<()> {
-        channels.iter_mut().for_each(Vec::clear);
+        for channel in channels.iter_mut() {
+            channel.clear();
+        }
         while channels[0].is_empty() {
             let ready = self.held[0].len().saturating_sub(self.timeline.padding);
             if self.owed > 0 {
@@ -257,7 +263,9 @@ impl Decoder for Compressed {
             self.timeline.expect(None);
             self.codec.reset();
             self.owed = 0;
-            self.held.iter_mut().for_each(Vec::clear);
+            for held in &mut self.held {
+                held.clear();
+            }
             if !self.has_ended {
                 self.advance(&mut self.held.clone())?;
             }

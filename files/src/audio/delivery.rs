@@ -158,11 +158,15 @@ impl Spool {
         let failed = |error: io::Error| Error::io(&self.path, &error);
         self.file.rewind().map_err(failed)?;
         let mut file = BufReader::new(self.file.get_ref());
-        let (mut bytes, mut block, mut dither) = (Vec::new(), vec![Vec::new(); self.channels], Dither(0));
+        let mut bytes = Vec::new();
+        let mut block: Vec<Vec<i32>> = vec![Vec::new(); self.channels];
+        let mut dither = Dither(0);
         for first in (0..self.frames).step_by(FRAMES_AT_ONCE) {
             bytes.resize(frame_bytes * FRAMES_AT_ONCE.min((self.frames - first) as usize), 0);
             file.read_exact(&mut bytes).map_err(failed)?;
-            block.iter_mut().for_each(Vec::clear);
+            for channel in &mut block {
+                channel.clear();
+            }
             for (index, sample) in bytes.as_chunks().0.iter().enumerate() {
                 let exact = f64::from(f32::from_le_bytes(*sample)) * scale;
                 block[index % self.channels].push((exact + dither.next()).round() as i32);

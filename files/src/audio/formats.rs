@@ -12,7 +12,7 @@ use super::flac::Flac;
 use super::pcm::{Pcm, Storage};
 use super::stream::Stream;
 use super::tags::Tags;
-use super::{aiff, caf, wav};
+use super::{aiff, caf, opus, wav};
 use crate::error::invalid;
 use crate::scene::marks;
 
@@ -78,7 +78,7 @@ pub(super) fn open(path: &Path, file: File) -> io::Result<Opened> {
         opened => opened?,
     };
     header.tags.add_all(&tags);
-    if matches!(family, Some(2 | 3)) {
+    if matches!(family, Some(opus::AMBISONIC | opus::AMBISONIC_MATRIX)) {
         header.field = marks::of_opus(header.channels);
     }
     Ok((header, decoder))
@@ -110,7 +110,7 @@ fn open_own(mut stream: Stream) -> io::Result<Opened> {
             (header, None) => return compressed_caf(header, stream),
         },
         (b"fLaC", ..) => return Flac::open(stream),
-        _ if opus_family(&start) > Some(1) => {
+        _ if opus_family(&start) > Some(opus::SURROUND) => {
             return Err(foreign("Ogg Opus with ambisonic or unnamed channels"));
         }
         (b"OggS", ..) => return Compressed::open(Container::Ogg, stream),
@@ -152,11 +152,17 @@ fn is_transport_stream(start: &[u8]) -> bool {
 /// Whether a recording of a stream starts in the middle of a frame: there are then several layer III headers of
 /// one kind.
 fn is_mp3_cut_at_the_start(start: &[u8]) -> bool {
-    let kinds = start.windows(3).filter(|bytes| bytes[0] == 0xFF && bytes[1] & 0xE6 == 0xE2);
-    let kinds: Vec<_> =
-        kinds.filter(|bytes| bytes[2] < 0xF0).map(|bytes| (bytes[1], bytes[2] & 0x0C)).collect();
+    const LEAST_HEADERS: usize = 5;
+    let kind_of = |bytes: &[u8]| {
+        let has_layer_3_sync = bytes[0] == 0xFF && bytes[1] & 0xE6 == 0xE2;
+        let has_valid_bit_rate = bytes[2] < 0xF0;
+        let (version, sample_rate) = (bytes[1], bytes[2] & 0x0C);
+        (has_layer_3_sync && has_valid_bit_rate).then_some((version, sample_rate))
+    };
+    let kinds: Vec<(u8, u8)> = start.windows(3).filter_map(kind_of).collect();
+    let is_repeated = |kind: &(u8, u8)| kinds.iter().filter(|other| *other == kind).count() >= LEAST_HEADERS;
     let has_a_name = start.iter().take(4).all(u8::is_ascii_alphanumeric);
-    !has_a_name && kinds.iter().any(|kind| kinds.iter().filter(|other| *other == kind).count() >= 5)
+    !has_a_name && kinds.iter().any(is_repeated)
 }
 
 /// FFmpeg would follow a playlist to other files.
@@ -167,11 +173,13 @@ fn is_text(start: &[u8]) -> bool {
 /// Reads any ID3 tags in front of the file's own start.
 fn leading_tags(stream: &mut Stream) -> io::Result<Tags> {
     const HEADER_BYTES: u64 = 10;
+    const HAS_FOOTER: u8 = 0x10;
     let (mut tags, mut count) = (Tags::default(), 0);
     while let [b'I', b'D', b'3', _, _, flags, size @ ..] = stream.peek(HEADER_BYTES as usize)? {
-        let footer = if flags & 0x10 == 0 { 0 } else { HEADER_BYTES };
-        let length =
-            HEADER_BYTES + size.iter().fold(0, |size, byte| size << 7 | u64::from(byte & 0x7F)) + footer;
+        let footer = if flags & HAS_FOOTER == 0 { 0 } else { HEADER_BYTES };
+        // The size is "syncsafe": seven bits to a byte.
+        let body = size.iter().fold(0, |size: u64, byte| size << 7 | u64::from(byte & 0x7F));
+        let length = HEADER_BYTES + body + footer;
         count += 1;
         let read =
             if length <= MAX_TAG_BYTES && count <= MAX_TAGS { stream.up_to(length)? } else { Vec::new() };

@@ -15,6 +15,14 @@ use crate::error::invalid;
 pub(super) const RATE: u32 = 48_000;
 /// A packet holds at most 120 ms.
 const MAX_FRAMES: usize = 5_760;
+/// The header could ask for 128 dB. Levelling a quiet recording takes far less than this.
+const MAX_GAIN_DB: f32 = 30.0;
+/// The channel mapping families (RFC 7845 and RFC 8486).
+const MONO_OR_STEREO: u8 = 0;
+pub(super) const SURROUND: u8 = 1;
+pub(super) const AMBISONIC: u8 = 2;
+pub(super) const AMBISONIC_MATRIX: u8 = 3;
+const UNNAMED: u8 = 255;
 /// For each number of channels from 3, where each of a WAV's stands in Vorbis's order, which Opus shares.
 const FROM_VORBIS_ORDER: [&[usize]; 6] = [
     &[0, 2, 1],
@@ -49,15 +57,21 @@ impl Opus {
         // MP4 has its own version 0 of this header, in the other byte order.
         let short =
             |offset| if version == 0 { u16::from_be_bytes } else { u16::from_le_bytes }(field(head, offset));
-        let (count, table) = (usize::from(channels), head.get(19..).unwrap_or_default());
-        let (streams, coupled, mapping): (u8, u8, Vec<u8>) = match (head.get(18), table) {
-            (Some(0), _) if (1..=2).contains(&count) => (1, channels - 1, (0..channels).collect()),
-            (Some(family @ (1 | 2 | 255)), [streams, coupled, mapping @ ..]) if mapping.len() >= count => {
-                let order = FROM_VORBIS_ORDER.get(count.wrapping_sub(3)).filter(|_| *family == 1);
+        let count = usize::from(channels);
+        let family = head.get(18).copied();
+        let table = head.get(19..).unwrap_or_default();
+        let (streams, coupled, mapping): (u8, u8, Vec<u8>) = match (family, table) {
+            (Some(MONO_OR_STEREO), _) if (1..=2).contains(&count) => {
+                (1, channels - 1, (0..channels).collect())
+            }
+            (Some(SURROUND | AMBISONIC | UNNAMED), [streams, coupled, mapping @ ..])
+                if mapping.len() >= count =>
+            {
+                let order = FROM_VORBIS_ORDER.get(count.wrapping_sub(3)).filter(|_| family == Some(SURROUND));
                 let source = |channel: usize| mapping[order.map_or(channel, |order| order[channel])];
                 (*streams, *coupled, (0..count).map(source).collect())
             }
-            (Some(3), _) => return Err(foreign("ambisonic Opus with a matrix")),
+            (Some(AMBISONIC_MATRIX), _) => return Err(foreign("ambisonic Opus with a matrix")),
             _ => return Err(damaged()),
         };
         let mut error = 0;
@@ -73,12 +87,12 @@ impl Opus {
                 &mut error,
             )
         };
-        // The header could ask for 128 dB. Levelling a quiet recording takes far less than this.
-        let gain_db = (f32::from(short(16) as i16) / 256.0).min(30.0);
+        // The gain is in 256ths of a dB.
+        let gain_db = (f32::from(short(16) as i16) / 256.0).min(MAX_GAIN_DB);
         Ok(Self {
             state: NonNull::new(state).ok_or_else(damaged)?,
             channels: count,
-            is_ambisonic: head.get(18) == Some(&2),
+            is_ambisonic: family == Some(AMBISONIC),
             pre_skip: short(10).into(),
             gain: 10_f32.powf(gain_db / 20.0),
             interleaved: vec![0.0; MAX_FRAMES * count],

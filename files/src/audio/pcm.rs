@@ -91,7 +91,9 @@ impl Decoder for Pcm {
         let (width, left) = (coding.bytes(), self.end.saturating_sub(self.stream.position()));
         let mut bytes = self.stream.up_to(left.min(Self::FRAMES_AT_ONCE * self.frame_bytes))?;
         if big_endian {
-            bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
+            for sample in bytes.chunks_exact_mut(width) {
+                sample.reverse();
+            }
         }
         for (index, channel) in channels.iter_mut().enumerate() {
             let frames = bytes.chunks_exact(self.frame_bytes as usize);

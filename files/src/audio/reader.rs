@@ -145,7 +145,9 @@ impl Reader {
     /// Replaces the contents of each vector with the next samples of its channel, and tells how many:
     /// `max_frames` until the end. NaN and infinity become silence.
     pub fn read(&mut self, channels: &mut [Vec<f32>], max_frames: usize) -> Result<usize> {
-        channels.iter_mut().for_each(Vec::clear);
+        for channel in channels.iter_mut() {
+            channel.clear();
+        }
         let mut frames = 0;
         while frames < max_frames && !self.ended {
             let count = (self.decoded[0].len() - self.used).min(max_frames - frames);

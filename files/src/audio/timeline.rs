@@ -19,7 +19,7 @@ pub(super) struct Timeline {
     rate: f64,
     frames_per_tick: f64,
     /// Whether the container may hold a picture too, and so counts time and not frames.
-    pub is_a_films: bool,
+    pub is_film: bool,
     /// The time of a packet at which the sound starts.
     origin: i64,
     /// What comes before this is the encoder's delay, and what comes after `end` its padding.
@@ -42,7 +42,7 @@ impl Timeline {
 
     fn of_film(header: &Header, track: &Track) -> Self {
         let rate = f64::from(header.rate);
-        Self { rate, frames_per_tick: tick_s(track.time_base) * rate, is_a_films: true, ..Self::default() }
+        Self { rate, frames_per_tick: tick_s(track.time_base) * rate, is_film: true, ..Self::default() }
     }
 
     /// It also gives the header its length.
@@ -120,7 +120,7 @@ impl Timeline {
 
     /// A film starts with the first packet of any track, whatever its time is.
     pub(super) fn pass_other(&mut self, ticks: Timestamp) {
-        if self.is_a_films
+        if self.is_film
             && self.next_frame.is_none()
             && let Some(delay) = self.delay.take()
         {
@@ -136,7 +136,7 @@ impl Timeline {
         }
         let stated = self.time(ticks).saturating_sub(self.origin);
         let after = |frame: i64| stated.max(self.start).saturating_sub(frame.max(0)).max(0).unsigned_abs();
-        if !self.is_a_films {
+        if !self.is_film {
             return (stated, self.next_frame.map_or(0, after).min(LONGEST_HOLE));
         }
         // The first packet's time is only rounded, and by FFmpeg also moved by the delay.

@@ -10,7 +10,14 @@ use super::stream::{Stream, field};
 use crate::error::invalid;
 use crate::scene::{adm, marks};
 
-const EXTENSIBLE: u16 = 0xFFFE;
+/// The format tags of a `fmt ` chunk.
+pub(super) const PCM_TAG: u16 = 1;
+const MS_ADPCM_TAG: u16 = 2;
+pub(super) const FLOAT_TAG: u16 = 3;
+const A_LAW_TAG: u16 = 6;
+const MU_LAW_TAG: u16 = 7;
+const IMA_ADPCM_TAG: u16 = 0x11;
+const EXTENSIBLE_TAG: u16 = 0xFFFE;
 const WANTED: &[&[u8; 4]] = &[b"fmt ", b"ds64", b"LIST", b"id3 ", b"ID3 ", b"chna", b"iXML", b"bext"];
 /// No file has this many bytes, so a program that streams may leave such a length.
 const NO_LENGTH: u64 = 1 << 62;
@@ -62,21 +69,24 @@ fn riff_sound_length(chunks: &Chunks, riff_length: u32, before: u64) -> Option<u
 fn read_format(format: &[u8]) -> io::Result<(Header, Storage)> {
     let short = |offset| u16::from_le_bytes(field(format, offset));
     let long = |offset| u32::from_le_bytes(field(format, offset));
-    let (tag, mask) = if short(0) == EXTENSIBLE { (short(24), long(20)) } else { (short(0), 0) };
-    let (channels, bits) = (usize::from(short(2)), short(14));
+    let (tag, mask) = if short(0) == EXTENSIBLE_TAG { (short(24), long(20)) } else { (short(0), 0) };
+    let channels = usize::from(short(2));
+    let rate = long(4);
+    let frame_bytes = usize::from(short(12));
+    let bits = short(14);
     let coding = match (tag, bits.div_ceil(8)) {
-        (1, 1) => Coding::Unsigned,
+        (PCM_TAG, 1) => Coding::Unsigned,
         // 24 bits may be stored at the top of four bytes, which only the frame's size shows.
-        (1, 3) if usize::from(short(12)) == 4 * channels => Coding::Signed(4),
-        (1, bytes @ 2..=4) => Coding::Signed(bytes.into()),
-        (3, 4) => Coding::Float32,
-        (3, 8) => Coding::Float64,
-        (6, 1) => Coding::ALaw,
-        (7, 1) => Coding::MuLaw,
-        (2 | 0x11, _) => return Err(foreign("a WAV in ADPCM")),
+        (PCM_TAG, 3) if frame_bytes == 4 * channels => Coding::Signed(4),
+        (PCM_TAG, bytes @ 2..=4) => Coding::Signed(bytes.into()),
+        (FLOAT_TAG, 4) => Coding::Float32,
+        (FLOAT_TAG, 8) => Coding::Float64,
+        (A_LAW_TAG, 1) => Coding::ALaw,
+        (MU_LAW_TAG, 1) => Coding::MuLaw,
+        (MS_ADPCM_TAG | IMA_ADPCM_TAG, _) => return Err(foreign("a WAV in ADPCM")),
         _ => return Err(foreign(format!("a WAV in coding {tag:#06x} with {bits} bits"))),
     };
     let (speakers, field) = (layout::of_mask(mask), marks::of_b_format(format, channels));
-    let header = Header { speakers, field, ..Header::new(long(4), channels) };
+    let header = Header { speakers, field, ..Header::new(rate, channels) };
     Ok((header, Storage { coding, big_endian: false }))
 }

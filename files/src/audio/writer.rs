@@ -4,12 +4,13 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::tags::Tags;
+use super::wav::{FLOAT_TAG, PCM_TAG};
 use crate::output::Draft;
 use crate::{Error, Result};
 
-const PCM_TAG: u16 = 1;
-const FLOAT_TAG: u16 = 3;
 const FLOAT_BITS: u16 = 32;
+/// Samples are gathered until there are this many bytes to write.
+const BUFFER_BYTES: usize = 256 << 10;
 
 /// All that a WAV's header says, but its length.
 struct Layout {
@@ -73,7 +74,7 @@ impl Writer {
             for channel in channels {
                 self.bytes.extend_from_slice(&bytes(channel.as_ref()[frame])[..width]);
             }
-            if self.bytes.len() >= 1 << 18 {
+            if self.bytes.len() >= BUFFER_BYTES {
                 self.flush().map_err(|error| Error::io(&self.path, &error))?;
             }
         }

@@ -77,7 +77,10 @@ impl Column {
     pub(super) fn set_unit(&mut self, unit: &str) -> Result<(), String> {
         let is_a_clock = self.setting.is_none() && unit.contains(':');
         match unit_factor(unit, self.expected.unit) {
-            Some(scale) => (self.expected.scale, self.has_unit) = (scale, true),
+            Some(scale) => {
+                self.expected.scale = scale;
+                self.has_unit = true;
+            }
             None if is_a_clock || matches!(unit, "" | "-") => {}
             None => return Err(format!("{}: {}", self.name(), wrong_unit(unit, self.expected.unit))),
         }
@@ -99,7 +102,9 @@ impl Columns {
                 column.expected.scale = scale;
             }
         }
-        columns.all_mut().for_each(|column| column.has_unit = true);
+        for column in columns.all_mut() {
+            column.has_unit = true;
+        }
         Ok(columns)
     }
 

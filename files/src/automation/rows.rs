@@ -20,6 +20,35 @@ const MAX_LINE_BYTES: usize = 1 << 16;
 const ROWS_THAT_SHOW_THE_MARK: usize = 10_000;
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 
+/// How much a line looks like a header. Earlier fields count for more.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct HeaderScore {
+    is_complete: bool,
+    is_tabular: bool,
+    has_time: bool,
+    has_several_cells: bool,
+    has_setting: bool,
+}
+
+impl HeaderScore {
+    /// `None` if the cells name neither the time nor a setting.
+    fn of(cells: &[&str], separator: u8) -> Option<Self> {
+        let has_time = cells.iter().any(|cell| names_the_time(cell));
+        let quaternion = logs::quaternion_columns(cells).map_or(0, |columns| columns.len());
+        let settings = quaternion + cells.iter().filter(|cell| names_a_setting(cell)).count();
+        let has_setting = settings > 0;
+        // A title such as "Azimuth over time" is no header, so spaces count for less.
+        let is_prose = separator == b' ' && settings + 1 < cells.len();
+        (has_time || has_setting).then_some(Self {
+            is_complete: has_time && has_setting && !is_prose,
+            is_tabular: !is_prose,
+            has_time,
+            has_several_cells: cells.len() > 1,
+            has_setting,
+        })
+    }
+}
+
 /// The lines from the header on.
 #[derive(Clone, Copy)]
 struct Table<'a> {
@@ -33,7 +62,7 @@ impl<'a> Table<'a> {
     /// The first line that, with some separator, names the time and a setting; failing that, either.
     fn find(text: &'a str) -> Option<Self> {
         let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(end, _)| end + 1));
-        let mut best = None;
+        let mut best: Option<(HeaderScore, Self)> = None;
         for (index, start) in starts.take(MAX_TITLE_LINES).enumerate() {
             for separator in SEPARATORS {
                 let table = Self { text: &text[start..], first_line: index + 1, separator };
@@ -43,14 +72,9 @@ impl<'a> Table<'a> {
                 if logs::is_opentracks(&cells) {
                     return Some(table);
                 }
-                let time = cells.iter().any(|cell| names_the_time(cell));
-                let quaternion = logs::quaternion_columns(&cells).map_or(0, |columns| columns.len());
-                let settings = quaternion + cells.iter().filter(|cell| names_a_setting(cell)).count();
-                // A title such as "Azimuth over time" is no header, so spaces count for less.
-                let is_prose = separator == b' ' && settings + 1 < cells.len();
-                let score =
-                    (time && settings > 0 && !is_prose, !is_prose, time, cells.len() > 1, settings > 0);
-                if (time || settings > 0) && best.is_none_or(|(best, _)| score > best) {
+                if let Some(score) = HeaderScore::of(&cells, separator)
+                    && best.is_none_or(|(best, _)| score > best)
+                {
                     best = Some((score, table));
                 }
             }

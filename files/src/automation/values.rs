@@ -36,7 +36,11 @@ impl Values {
         let cell = |column: &Column| cells.get(column.index).copied().unwrap_or("");
         let written_time = cell(&self.columns.time);
         if self.points == 0 && (is_unit(bare(written_time)) || written_time == "-") {
-            return self.columns.all_mut().try_for_each(|column| column.set_unit(bare(cell(column))));
+            // A row of units under the header.
+            for column in self.columns.all_mut() {
+                column.set_unit(bare(cell(column)))?;
+            }
+            return Ok(());
         }
         let time_s =
             clock::read(written_time, &self.columns.time.expected).map_err(|cause| format!("time: {cause}"));
@@ -57,8 +61,11 @@ impl Values {
             self.lost_rows += 1;
             return Ok(());
         }
-        let has_all = self.add_settings(cell, time_s, line)? & self.add_quaternion(cell, time_s, line)?;
-        self.lost_rows += usize::from(!has_all);
+        let has_settings = self.add_settings(cell, time_s, line)?;
+        let has_quaternion = self.add_quaternion(cell, time_s, line)?;
+        if !(has_settings && has_quaternion) {
+            self.lost_rows += 1;
+        }
         Ok(())
     }
 

@@ -2,6 +2,11 @@
 
 use std::f64::consts::PI;
 
+/// Frequencies stop at this share of the rate, short of the tangent's pole at a half.
+const HIGHEST_SHARE: f64 = 0.499;
+/// -100 dB, so that the middle of a notch has a finite level.
+const LEAST_GAIN: f64 = 1e-5;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     Peak,
@@ -35,11 +40,13 @@ impl Biquad {
 
     pub(super) fn gain_db(&self, hz: f64, rate: f64) -> f64 {
         // The bilinear transform gives the digital filter the prototype's gain at this frequency.
-        let warped = |hz: f64| (PI * (hz / rate).min(0.499)).tan();
-        let (w, a) = (warped(hz) / warped(self.hz), 10_f64.powf(self.gain_db / 40.0));
+        let warped = |hz: f64| (PI * (hz / rate).min(HIGHEST_SHARE)).tan();
+        let w = warped(hz) / warped(self.hz);
+        let a = 10_f64.powf(self.gain_db / 40.0);
+        let damping = 1.0 / self.q;
+        let shelved = a.sqrt() / self.q;
         // Each is b2 s² + b1 s + b0, with the highest power first.
-        let (damping, shelved) = (1.0 / self.q, a.sqrt() / self.q);
-        let (above, below) = match self.shape {
+        let (numerator, denominator) = match self.shape {
             Shape::Peak => ([1.0, a * damping, 1.0], [1.0, damping / a, 1.0]),
             Shape::LowShelf => ([a, a * shelved, a * a], [a, shelved, 1.0]),
             Shape::HighShelf => ([a * a, a * shelved, a], [1.0, shelved, a]),
@@ -49,7 +56,7 @@ impl Biquad {
             Shape::Notch => ([1.0, 0.0, 1.0], [1.0, damping, 1.0]),
             Shape::AllPass => return 0.0,
         };
-        let size = |[b2, b1, b0]: [f64; 3]| (b0 - b2 * w * w).hypot(b1 * w);
-        20.0 * (size(above) / size(below)).max(1e-5).log10()
+        let magnitude = |[b2, b1, b0]: [f64; 3]| (b0 - b2 * w * w).hypot(b1 * w);
+        20.0 * (magnitude(numerator) / magnitude(denominator)).max(LEAST_GAIN).log10()
     }
 }

@@ -30,7 +30,7 @@ impl Default for Description {
 
 /// Whether a text has a key that only a description has.
 pub(super) fn is_one(text: &str) -> bool {
-    keys(text).iter().any(|key| KEYS[1..4].contains(&key.as_str()))
+    keys(text).iter().any(|key| matches!(key.as_str(), "inputs" | "speakers" | "delay"))
 }
 
 pub(super) fn is_preset(text: &str) -> bool {
@@ -106,11 +106,14 @@ impl fmt::Display for Description {
         writeln!(out, "# Describes the Earbeam filters in the WAV of the same name. Keep the two together.")?;
         let counts = [Some(VERSION), Some(self.inputs), self.speakers, Some(self.delay), self.rate];
         for (key, count) in KEYS.iter().zip(counts) {
-            count.map_or(Ok(()), |count| writeln!(out, "{key} = {count}"))?;
+            if let Some(count) = count {
+                writeln!(out, "{key} = {count}")?;
+            }
         }
-        self.favoured.iter().try_for_each(|Direction { azimuth, elevation }| {
-            writeln!(out, "\n[[favoured]]\nazimuth = {azimuth:?}\nelevation = {elevation:?}")
-        })
+        for Direction { azimuth, elevation } in &self.favoured {
+            writeln!(out, "\n[[favoured]]\nazimuth = {azimuth:?}\nelevation = {elevation:?}")?;
+        }
+        Ok(())
     }
 }
 

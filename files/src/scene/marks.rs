@@ -14,6 +14,11 @@ const B_FORMAT_CHANNELS: &[&str] =
     &["WXY", "WXYZ", "WXYUV", "WXYZUV", "WXYUVPQ", "WXYZUVPQ", "WXYZRSTUV", "WXYZRSTUVPQ", FUMA_NAMES];
 /// A matrix of tenth order has under 15,000 entries.
 const MOST_ENTRIES: usize = 1 << 16;
+/// The upper halves of Apple's layout tags.
+const APPLE_B_FORMAT: u16 = 107;
+const APPLE_DISCRETE: u16 = 147;
+const APPLE_ACN_SN3D: u16 = 190;
+const APPLE_ACN_N3D: u16 = 191;
 
 /// Whether so many channels are a whole field.
 fn is_whole(channels: usize) -> bool {
@@ -49,10 +54,10 @@ pub(crate) fn of_notes(notes: &[u8], channels: usize) -> Vec<Route> {
 /// Of a CAF's `chan` chunk.
 pub(crate) fn of_apple_layout(layout: &[u8], channels: usize) -> Vec<Route> {
     match layout.first_chunk().map(|tag| u16::from_be_bytes(*tag)) {
-        Some(107) => in_order(channels, Fuma),
+        Some(APPLE_B_FORMAT) => in_order(channels, Fuma),
         // Those that are only counted are basic AmbiX, as with no layout.
-        Some(147 | 190) => in_order(channels, Ambix),
-        Some(191) => in_order(channels, AmbisonicFormat::N3d),
+        Some(APPLE_DISCRETE | APPLE_ACN_SN3D) => in_order(channels, Ambix),
+        Some(APPLE_ACN_N3D) => in_order(channels, AmbisonicFormat::N3d),
         _ => Vec::new(),
     }
 }

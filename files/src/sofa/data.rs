@@ -79,8 +79,10 @@ fn delays_s(delays: &Variable, shape: Shape, rate: f32) -> io::Result<Vec<f32>> 
         return Err(invalid(format!("Data.Delay is longer than the limit of {MAX_DELAY_S} s")));
     }
     let rows = (0..whole.iter().product()).map(|row: usize| {
-        let [m, r, e] = [row / (whole[1] * whole[2]), row / whole[2] % whole[1], row % whole[2]];
-        delays.values[(m % lengths[0] * lengths[1] + r % lengths[1]) * lengths[2] + e % lengths[2]] / rate
+        let measurement = (row / (shape.receivers * shape.emitters)) % lengths[0];
+        let receiver = (row / shape.emitters % shape.receivers) % lengths[1];
+        let emitter = (row % shape.emitters) % lengths[2];
+        delays.values[(measurement * lengths[1] + receiver) * lengths[2] + emitter] / rate
     });
     Ok(rows.collect())
 }

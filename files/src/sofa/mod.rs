@@ -21,6 +21,8 @@ use crate::{Error, Result, input};
 
 /// A source nearer than this to the middle of the head is inside it.
 const LEAST_DISTANCE_M: f32 = 0.05;
+/// Responses from directions that are further apart than this are a head's, and none to equalise.
+const ONE_DIRECTION_RAD: f32 = 1.0;
 
 /// What a SOFA file holds of a head, as it was measured.
 #[derive(Clone, Debug, PartialEq)]
@@ -108,7 +110,8 @@ pub(crate) fn read_headphones(path: &Path) -> Result<(f32, Vec<Vec<Vec<f32>>>)> 
             Content::Headphones | Content::Unstated => {}
         }
         let Data { rate, shape, responses, .. } = Data::read(file)?;
-        let far_apart = |all: Vec<Vec3>| all.iter().any(|source| source.angle_between(all[0]) > 1.0);
+        let far_apart =
+            |all: Vec<Vec3>| all.iter().any(|source| source.angle_between(all[0]) > ONE_DIRECTION_RAD);
         if shape.emitters > 1
             || (content != Content::Headphones && places::sources(file, shape).is_ok_and(far_apart))
         {

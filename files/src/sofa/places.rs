@@ -13,6 +13,10 @@ use crate::error::invalid;
 /// For files that give a direction with no distance. From here on, distance hardly changes a head's response.
 const UNSTATED_DISTANCE_M: f32 = 1.5;
 const MAX_VALUES: usize = 3 * MAX_MEASUREMENTS;
+/// No head is measured from 45 m away: numbers this large are degrees, whatever the type says.
+const LEAST_SURE_DEGREES: f32 = 45.0;
+/// Sources whose distances from the origin differ by less than this share lie on a sphere around it.
+const SPHERE_TOLERANCE: f32 = 0.01;
 
 /// How a variable's three coordinates are meant.
 #[derive(Clone, Copy)]
@@ -32,9 +36,8 @@ impl Coordinates {
         let metres_per_unit =
             smaller.iter().find(|(unit, _)| units.contains(unit)).map_or(1.0, |unit| unit.1);
         let has_angles = units.contains("deg") || units.contains("rad");
-        // No head is measured from 45 m away: such numbers are degrees, whatever the type says.
         let looks_like_degrees =
-            metres_per_unit == 1.0 && variable.values.iter().any(|value| value.abs() >= 45.0);
+            metres_per_unit == 1.0 && variable.values.iter().any(|value| value.abs() >= LEAST_SURE_DEGREES);
         let spherical = match kind.as_str() {
             "spherical" => true,
             "cartesian" => has_angles && looks_like_degrees,
@@ -81,13 +84,15 @@ pub(super) fn sources(file: &Container, shape: Shape) -> io::Result<Vec<Vec3>> {
         let unstated = UNSTATED_DISTANCE_M / coordinates.metres_per_unit;
         coordinates.point([first, second, if has_no_distance && third <= 0.0 { unstated } else { third }])
     })?;
-    let places =
-        (0..shape.measurements).flat_map(|each| (0..shape.emitters).map(move |emitter| (each, emitter)));
-    let in_room = places.map(|(each, emitter)| {
-        let offset = emitters.as_ref().map_or(Vec3::ZERO, |emitters| emitters[emitter].at(each));
-        (each, source.at(each) + offset)
-    });
-    let in_room: Vec<(usize, Vec3)> = in_room.collect();
+    let offset = |each: usize, emitter: usize| {
+        emitters.as_ref().map_or(Vec3::ZERO, |emitters| emitters[emitter].at(each))
+    };
+    let mut in_room: Vec<(usize, Vec3)> = Vec::new();
+    for each in 0..shape.measurements {
+        for emitter in 0..shape.emitters {
+            in_room.push((each, source.at(each) + offset(each, emitter)));
+        }
+    }
 
     let listener = match file.with_default("ListenerPosition", MAX_VALUES)? {
         Some(variable) => {
@@ -97,9 +102,9 @@ pub(super) fn sources(file: &Container, shape: Shape) -> io::Result<Vec<Vec3>> {
         None => Points(vec![Vec3::ZERO]),
     };
     // Some files give the listener's place in the room, and yet the sources as seen from the listener.
-    let is_centred =
-        in_room.iter().all(|(_, point)| (point.length() / in_room[0].1.length() - 1.0).abs() < 0.01)
-            && source.0.iter().any(|&point| point != source.0[0]);
+    let is_on_sphere = |point: Vec3| (point.length() / in_room[0].1.length() - 1.0).abs() < SPHERE_TOLERANCE;
+    let source_moves = source.0.iter().any(|&point| point != source.0[0]);
+    let is_centred = source_moves && in_room.iter().all(|&(_, point)| is_on_sphere(point));
     let (view, up) = orientation(file, shape.measurements)?;
     let seen = in_room.iter().map(|&(each, point)| {
         let from_head = if is_centred { point } else { point - listener.at(each) };

@@ -12,6 +12,8 @@ use crate::error::invalid;
 
 /// The spacing that uneven frequencies are interpolated to: 13 ms of response.
 const UNEVEN_STEP_HZ: f32 = 75.0;
+/// Frequencies are even if each step is within this share of the mean one.
+const EVEN_TOLERANCE: f32 = 0.05;
 const MAX_BINS: usize = 1 << 16;
 /// The room left in front of the loudest moment.
 const LEAD_S: f32 = 0.002;
@@ -29,9 +31,10 @@ pub(super) fn responses(hertz: &[f32], real: Rows, imaginary: Rows) -> io::Resul
     if imaginary.rows.iter().flatten().all(|&value| value == 0.0) {
         return Err(invalid("its spectra have no phase, and so no delay between the ears"));
     }
-    let (top_hz, span_hz) = (hertz[hertz.len() - 1], hertz[hertz.len() - 1] - hertz[0]);
-    let step_hz = span_hz / (hertz.len() - 1) as f32;
-    let is_even = hertz.array_windows().all(|[low, high]| (high - low - step_hz).abs() < 0.05 * step_hz);
+    let top_hz = hertz[hertz.len() - 1];
+    let step_hz = (top_hz - hertz[0]) / (hertz.len() - 1) as f32;
+    let is_even =
+        hertz.array_windows().all(|[low, high]| (high - low - step_hz).abs() < EVEN_TOLERANCE * step_hz);
     let bins = (top_hz / if is_even { step_hz } else { UNEVEN_STEP_HZ }).round().max(1.0) as usize;
     if bins > MAX_BINS || 2 * bins * real.rows.len() > MAX_VALUES {
         return Err(invalid(format!("its responses would hold more than the limit of {MAX_VALUES} numbers")));
@@ -55,22 +58,22 @@ pub(super) fn responses(hertz: &[f32], real: Rows, imaginary: Rows) -> io::Resul
 #[derive(Clone, Copy)]
 struct Polar {
     hertz: f32,
-    size: f32,
+    magnitude: f32,
     phase: f32,
 }
 
-/// Sizes and unwrapped phases from 0 Hz up. Below the first frequency, the response is a pure delay.
+/// Magnitudes and unwrapped phases from 0 Hz up. Below the first frequency, the response is a pure delay.
 fn polar(hertz: &[f32], values: impl Iterator<Item = Complex32>) -> Vec<Polar> {
     let mut points: Vec<Polar> = Vec::with_capacity(hertz.len() + 1);
     for (&hertz, value) in hertz.iter().zip(values) {
         if points.is_empty() && hertz > 0.0 {
-            points.push(Polar { hertz: 0.0, size: value.norm(), phase: 0.0 });
+            points.push(Polar { hertz: 0.0, magnitude: value.norm(), phase: 0.0 });
         }
         // Widely spaced phases may be turns apart, so each is taken nearest to what the delay so far predicts.
         let last = points.last().filter(|last| last.hertz > 0.0);
         let predicted = last.map_or(0.0, |last| last.phase * (hertz / last.hertz).min(2.0));
         let phase = predicted + (value.arg() - predicted + PI).rem_euclid(TAU) - PI;
-        points.push(Polar { hertz, size: value.norm(), phase });
+        points.push(Polar { hertz, magnitude: value.norm(), phase });
     }
     points
 }
@@ -81,7 +84,7 @@ fn on_even_bins(points: &[Polar], top_hz: f32, bins: usize) -> Vec<Complex32> {
         let (low, high) = (points[above - 1], points[above]);
         let between =
             |from: f32, to: f32| from + (to - from) * (hertz - low.hertz) / (high.hertz - low.hertz);
-        Complex32::from_polar(between(low.size, high.size), between(low.phase, high.phase))
+        Complex32::from_polar(between(low.magnitude, high.magnitude), between(low.phase, high.phase))
     };
     (0..=bins).map(|bin| at(top_hz * bin as f32 / bins as f32)).collect()
 }

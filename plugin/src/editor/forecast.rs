@@ -1,7 +1,7 @@
 //! The window's own thread. It predicts what reaches the ears, and wakes the window when there is news,
 //! so that the window neither waits nor draws for nothing. It ends with the window.
 
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -21,7 +21,11 @@ pub(super) const METER_FLOOR_DB: f32 = -60.0;
 /// How far the map reaches from the head.
 pub(super) const REACH_M: f32 = 0.42;
 /// Points along the map's side: 3 cm apart while something moves, and 1 cm apart once it rests.
-const POINTS: [usize; 2] = [29, 85];
+const ROUGH_POINTS: usize = 29;
+const FINE_POINTS: usize = 85;
+/// A tracked pose is rounded to these, so that the tracker's noise alone does not keep this thread busy.
+const POSITION_STEP_M: f32 = 0.01;
+const ANGLE_STEP_DEGREES: f32 = 2.0;
 /// How long everything must rest before the fine map is begun.
 const REST: Duration = Duration::from_millis(250);
 /// After each prediction the thread rests this many times as long, to leave the processor to the DAW.
@@ -69,11 +73,10 @@ impl Question {
         let mut settings = Settings::default();
         for &setting in Setting::ALL {
             let plain = model.live.get(setting);
-            // A tracker's noise alone must not keep this thread busy.
             let step = match setting {
                 _ if model.status.pose.is_none() => None,
-                Setting::ListenerX | Setting::ListenerY | Setting::ListenerZ => Some(0.01),
-                Setting::Yaw | Setting::Pitch | Setting::Roll => Some(2.0),
+                Setting::ListenerX | Setting::ListenerY | Setting::ListenerZ => Some(POSITION_STEP_M),
+                Setting::Yaw | Setting::Pitch | Setting::Roll => Some(ANGLE_STEP_DEGREES),
                 _ => None,
             };
             if matches!(setting.spec().group, Group::Listener | Group::Playback) {
@@ -104,31 +107,9 @@ impl Forecaster {
         let outlook = Arc::<Mutex<Outlook>>::default();
         let mut worker = Worker { outlook: outlook.clone(), predictor: None, waiting: None, rough: None };
         let (questions, inbox) = mpsc::channel();
-        let thread = thread::Builder::new().name("earbeam-editor".into()).spawn(move || {
-            let (mut seen, mut ready_at) = (None, Instant::now());
-            loop {
-                match inbox.recv_timeout(TICK) {
-                    Ok(question) => worker.waiting = Some(inbox.try_iter().last().unwrap_or(question)),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return,
-                }
-                let started = Instant::now();
-                let has_answered = started >= ready_at && contained(|| worker.step()).unwrap_or(false);
-                if has_answered {
-                    ready_at = Instant::now() + (started.elapsed() * IDLE_SHARE).min(REST);
-                }
-                let news = Some(instance.summary());
-                let (meters, floor) = (&instance.meters, 10_f32.powf(METER_FLOOR_DB / 20.0));
-                if has_answered
-                    || news != seen
-                    || meters.input.is_above(floor)
-                    || meters.output.is_above(floor)
-                {
-                    seen = news;
-                    wake();
-                }
-            }
-        });
+        let thread = thread::Builder::new()
+            .name("earbeam-editor".into())
+            .spawn(move || worker.run(&inbox, &instance, wake));
         Self { asked: None, outlook, thread: thread.ok().map(|thread| (questions, thread)) }
     }
 
@@ -139,8 +120,8 @@ impl Forecaster {
             (asked.settings, asked.slots.layout) == (question.settings, question.slots.layout)
                 && asked.has_files_of(&question)
         };
-        if let Some((questions, _)) =
-            self.thread.as_ref().filter(|_| !self.asked.as_ref().is_some_and(is_same))
+        if !self.asked.as_ref().is_some_and(is_same)
+            && let Some((questions, _)) = &self.thread
         {
             questions.send(question.clone()).ok();
             self.asked = Some(question);
@@ -168,13 +149,38 @@ struct Worker {
 }
 
 impl Worker {
+    /// Answers the newest question and watches the instance, until the window hangs up.
+    fn run(&mut self, inbox: &Receiver<Question>, instance: &Instance, wake: impl Fn()) {
+        let floor = 10_f32.powf(METER_FLOOR_DB / 20.0);
+        let mut seen = None;
+        let mut ready_at = Instant::now();
+        loop {
+            match inbox.recv_timeout(TICK) {
+                Ok(question) => self.waiting = Some(inbox.try_iter().last().unwrap_or(question)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+            let started = Instant::now();
+            let has_answered = started >= ready_at && contained(|| self.step()).unwrap_or(false);
+            if has_answered {
+                ready_at = Instant::now() + (started.elapsed() * IDLE_SHARE).min(REST);
+            }
+            let news = Some(instance.summary());
+            let has_sound = instance.meters.input.is_above(floor) || instance.meters.output.is_above(floor);
+            if has_answered || news != seen || has_sound {
+                seen = news;
+                wake();
+            }
+        }
+    }
+
     /// Does the next piece of work, and tells whether there was any.
     fn step(&mut self) -> bool {
         let outlook = if let Some(question) = self.waiting.take() {
             self.rough = self.predict(question).map(|prediction| (prediction, Instant::now()));
-            self.rough.as_ref().map_or(Outlook::Nothing, |(prediction, _)| ready(prediction, POINTS[0]))
+            self.rough.as_ref().map_or(Outlook::Nothing, |(prediction, _)| ready(prediction, ROUGH_POINTS))
         } else if let Some((prediction, _)) = self.rough.take_if(|(_, since)| since.elapsed() > REST) {
-            ready(&prediction, POINTS[1])
+            ready(&prediction, FINE_POINTS)
         } else {
             return false;
         };

@@ -8,12 +8,20 @@ use crate::guard::contained;
 use crate::instance::Instance;
 use crate::params::Id;
 
+/// A gesture that has begun and not yet ended.
+struct Gesture {
+    id: Id,
+    /// The last value that was sent.
+    plain: f32,
+    /// Whether it has been held in this frame.
+    is_held: bool,
+}
+
 /// The way from the window to the host's parameters.
 pub(super) struct Gestures {
     instance: Arc<Instance>,
     host: GuiContext,
-    /// Each open gesture, its last value, and whether it has been held in this frame.
-    open: Vec<(Id, f32, bool)>,
+    open: Vec<Gesture>,
     /// Each parameter's value before a gesture, oldest first.
     former_values: Vec<(Id, f32)>,
 }
@@ -28,16 +36,16 @@ impl Gestures {
     pub(super) fn hold(&mut self, id: impl Into<Id>, plain: f32) {
         let id = id.into();
         let plain = id.limit(plain);
-        let last = match self.open.iter_mut().find(|(each, ..)| *each == id) {
-            Some(gesture) => std::mem::replace(gesture, (id, plain, true)).1,
-            None if plain == self.instance.params.get(id) => return,
-            None => {
-                self.begin(id);
-                self.open.push((id, plain, true));
-                f32::NAN
+        let held = Gesture { id, plain, is_held: true };
+        if let Some(gesture) = self.open.iter_mut().find(|gesture| gesture.id == id) {
+            let has_moved = plain != gesture.plain;
+            *gesture = held;
+            if has_moved {
+                self.send(id, plain);
             }
-        };
-        if plain != last {
+        } else if plain != self.instance.params.get(id) {
+            self.begin(id);
+            self.open.push(held);
             self.send(id, plain);
         }
     }
@@ -45,7 +53,7 @@ impl Gestures {
     /// Sets a value in a gesture of its own, unless the parameter has it already.
     pub(super) fn set(&mut self, id: impl Into<Id>, plain: f32) {
         let id = id.into();
-        if self.open.iter().any(|(each, ..)| *each == id) {
+        if self.open.iter().any(|gesture| gesture.id == id) {
             self.hold(id, plain);
         } else if id.limit(plain) != self.instance.params.get(id) {
             self.announce(id, plain);
@@ -61,19 +69,19 @@ impl Gestures {
 
     /// Ends the gestures that were not held in this frame.
     pub(super) fn end_frame(&mut self) {
-        for (id, plain, is_held) in std::mem::take(&mut self.open) {
-            if is_held {
-                self.open.push((id, plain, false));
+        for gesture in std::mem::take(&mut self.open) {
+            if gesture.is_held {
+                self.open.push(Gesture { is_held: false, ..gesture });
             } else {
-                self.end(id);
+                self.end(gesture.id);
             }
         }
     }
 
     /// Ends every gesture, held or not.
     pub(super) fn end_all(&mut self) {
-        for (id, ..) in std::mem::take(&mut self.open) {
-            self.end(id);
+        for gesture in std::mem::take(&mut self.open) {
+            self.end(gesture.id);
         }
     }
 

@@ -206,7 +206,11 @@ impl Editor {
                 Tab::Scene => panels::scene(ui, &mut self.model),
                 Tab::Playback => panels::playback(ui, &mut self.model),
                 Tab::Tracker => panels::tracker::show(ui, &mut self.model),
-                Tab::Audio => self.extension.iter().for_each(|extension| extension.panel(ui)),
+                Tab::Audio => {
+                    if let Some(extension) = &self.extension {
+                        extension.panel(ui);
+                    }
+                }
             });
         });
     }

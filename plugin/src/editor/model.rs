@@ -219,7 +219,7 @@ impl Model {
     pub(super) fn share_set_up(&mut self) {
         let (others, set_up) = (self.instance.others(), self.instance.set_up());
         for other in &others {
-            self.remember(Value::SetUpOf(Arc::downgrade(other), other.set_up()));
+            self.remember(Value::SetUpOf(other.serial, other.set_up()));
             other.take_set_up(&set_up);
         }
         self.say(Message::Done(match others.len() {

@@ -89,7 +89,9 @@ impl Menu {
             let list =
                 ScrollArea::vertical().max_height(OWN_LIST_HEIGHT).min_scrolled_height(OWN_LIST_HEIGHT);
             list.show(ui, |ui| {
-                self.own.iter().for_each(|(path, has_room)| own_entry(ui, model, path, *has_room))
+                for (path, has_room) in &self.own {
+                    own_entry(ui, model, path, *has_room);
+                }
             });
         }
         ui.separator();

@@ -126,7 +126,7 @@ impl Model {
             Value::OtherMachines(_) => Value::OtherMachines(instance.tracker.status().other_machines),
             Value::Webcam(_) => Value::Webcam(instance.tracker.status().webcam.choice),
             Value::DefaultSetUp(_) => Value::DefaultSetUp(SetUp::read(&instance.config).ok()?),
-            Value::SetUpOf(other, _) => Value::SetUpOf(other.clone(), other.upgrade()?.set_up()),
+            Value::SetUpOf(serial, _) => Value::SetUpOf(*serial, instance.other(*serial)?.set_up()),
         })
     }
 
@@ -145,8 +145,10 @@ impl Model {
                 Ok(()) => self.set_up = set_up,
                 Err(error) => self.say(Message::Failed(error.to_string())),
             },
-            Value::SetUpOf(other, set_up) => {
-                other.upgrade().iter().for_each(|other| other.take_set_up(&set_up))
+            Value::SetUpOf(serial, set_up) => {
+                if let Some(other) = instance.other(serial) {
+                    other.take_set_up(&set_up);
+                }
             }
         }
     }

@@ -76,7 +76,6 @@ impl Processor {
         engine.reset();
         let settings = self.instance.params.settings();
         self.follower.activate(settings.tracking, settings.osc_port);
-        self.follower.reset();
         let latency = engine.latency(&settings);
         self.instance.meters.set_output(engine.outputs(&settings), latency);
         *lock(&self.instance.bus) = Some(Bus { format: format.clone(), outputs });
@@ -188,6 +187,41 @@ impl Active {
         is_offline || outruns_the_clock
     }
 
+    /// The parameters, with what the standalone and a master impose.
+    fn settings(&self, instance: &Instance) -> Settings {
+        let mut settings = instance.params.settings();
+        settings.limiter |= instance.is_standalone.get();
+        if self.is_master {
+            settings.input = Input::Ambisonic;
+            settings.ambisonic_format = AmbisonicFormat::Ambix;
+        }
+        settings
+    }
+
+    /// What the tracker is told of this block. It uses up a press of Recentre.
+    fn tracker_block(
+        &self,
+        instance: &Instance,
+        settings: &Settings,
+        timeline: Timeline,
+        frames: usize,
+    ) -> Block {
+        let params = &instance.params;
+        Block {
+            frames,
+            rate: self.format.rate(),
+            timeline,
+            lag: self.engine.tracked_lag(),
+            // Without a filter file's delay, which is how `render` reads a recording.
+            latency: self.engine.latency(&Settings::default()),
+            tracking: settings.tracking,
+            port: settings.osc_port,
+            object: params.get(Id::AdmObject) as u16,
+            recentre: params.take_recentre(),
+            bypassed: params.is_on(Id::Bypass),
+        }
+    }
+
     fn process(
         &mut self,
         follower: &mut Follower,
@@ -208,27 +242,9 @@ impl Active {
         let is_bouncing = self.is_bouncing(follower, instance.is_offline.get(), timeline, frames);
         follower.set_bouncing(is_bouncing);
         instance.meters.input.measure(&channels[..inputs]);
-        let params = &instance.params;
-        params.mend();
-        let mut settings = params.settings();
-        settings.limiter |= instance.is_standalone.get();
-        if self.is_master {
-            settings.input = Input::Ambisonic;
-            settings.ambisonic_format = AmbisonicFormat::Ambix;
-        }
-        let block = Block {
-            frames,
-            rate: self.format.rate(),
-            timeline,
-            lag: self.engine.tracked_lag(),
-            // Without a filter file's delay, which is how `render` reads a recording.
-            latency: self.engine.latency(&Settings::default()),
-            tracking: settings.tracking,
-            port: settings.osc_port,
-            object: params.get(Id::AdmObject) as u16,
-            recentre: params.take_recentre(),
-            bypassed: params.is_on(Id::Bypass),
-        };
+        instance.params.mend();
+        let mut settings = self.settings(instance);
+        let block = self.tracker_block(instance, &settings, timeline, frames);
         follower.begin_block(&block, &mut channels[..inputs]);
         if self.test_sound.begin_block(instance.test_sound.get().filter(|_| !is_bouncing)) {
             self.engine.reset();
@@ -236,6 +252,7 @@ impl Active {
         self.test_sound.before_engine(&mut channels[..inputs]);
         let has_input = channels[..inputs].iter().any(|channel| peak(channel) > 0.0);
 
+        // The host is told the timing of the user's settings, which a test sound must not change.
         let own = settings;
         settings.azimuth = wrap_degrees(settings.azimuth + instance.orbit.load(Relaxed));
         self.test_sound.steer(&mut settings);

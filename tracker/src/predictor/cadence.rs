@@ -14,6 +14,10 @@ const LATEST_BEATS: f64 = 0.8;
 /// How much of a sample's lateness is put down to its journey. The rest may be real: a script that sleeps
 /// between poses samples as unevenly as it sends.
 const DELAY_SHARE: f64 = 0.6;
+/// Each sample counts as taken at least this many periods after the last, so that time always goes forward.
+const LEAST_STEP_BEATS: f64 = 0.25;
+/// An interval that is within this share of the period is a usual one.
+const USUAL_TOLERANCE: f64 = 0.3;
 
 /// The rhythm of a stream of samples. Times are in seconds.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +30,7 @@ pub(super) struct Cadence {
     /// The usual time between samples.
     pub period: f64,
     /// By how much `taken` may be wrong.
-    pub doubt: f64,
+    pub uncertainty: f64,
     /// How much older than `taken` the sample is, if the packets that seemed lost were only held up.
     pub backlog: f64,
 }
@@ -39,7 +43,7 @@ impl Cadence {
             arrived,
             taken: arrived,
             period: 0.0,
-            doubt: 0.0,
+            uncertainty: 0.0,
             backlog: 0.0,
         }
     }
@@ -55,11 +59,12 @@ impl Cadence {
         let expected = self.taken + beats * self.period;
         let off_beat = if self.count < SETTLED { 0.0 } else { arrived - expected };
         // Anything can delay a packet and nothing can hasten one, so an early one is believed.
-        self.taken = (arrived - DELAY_SHARE * off_beat.max(0.0)).max(self.taken + 0.25 * self.period);
-        self.doubt = (1.0 - DELAY_SHARE) * off_beat.abs();
+        let delay = DELAY_SHARE * off_beat.max(0.0);
+        self.taken = (arrived - delay).max(self.taken + LEAST_STEP_BEATS * self.period);
+        self.uncertainty = (1.0 - DELAY_SHARE) * off_beat.abs();
 
         // A backlog is worked off in a crowd of packets. Once they keep their usual distance, there is none.
-        let is_usual = (interval / self.period - 1.0).abs() < 0.3;
+        let is_usual = (interval / self.period - 1.0).abs() < USUAL_TOLERANCE;
         self.backlog =
             if is_usual { 0.0 } else { (self.backlog + interval - self.period).clamp(0.0, MAX_GAP_S) };
     }

@@ -4,14 +4,14 @@
 //! thread, and hands the audio thread a [`Forecast`] that can be read for any moment. Times are in seconds.
 
 mod cadence;
-mod gait;
+mod kalman;
 mod noise;
 
 use std::array;
 
 use cadence::Cadence;
-use gait::{Coordinate, GAITS, Step};
 use glam::DVec3;
+use kalman::{Coordinate, MODELS, Step};
 use noise::Noise;
 
 /// Samples closer than this are one sample, and the last counts. So yaw, pitch and roll may come in three
@@ -30,6 +30,19 @@ const FIRST_SPEED_M_S: f64 = 1.0;
 const NOISE_FLOOR_M2_S: f64 = 8e-9;
 /// Nothing is known about a head this far ahead.
 const MAX_HORIZON_S: f64 = 0.3;
+/// A sample may miss its forecast by this much and by so many standard deviations of the noise, and be no jump.
+const JUMP_MARGIN_M: f64 = 0.005;
+const JUMP_DEVIATIONS: f64 = 8.0;
+/// It may also miss it by the head's travel since the last sample, which is counted for at least this long.
+const JUMP_LEAST_TRAVEL_S: f64 = 0.04;
+/// With fewer samples than this, the head's speed counts as unknown.
+const SAMPLES_FOR_SPEED: usize = 3;
+/// The standard deviation that a sample gains for each metre by which it seems to have been held up.
+const HELD_UP_WEIGHT: f64 = 3.0;
+/// Samples count as having stopped after so many periods of silence, kept within these times.
+const TIMEOUT_PERIODS: f64 = 3.0;
+const SHORTEST_TIMEOUT_S: f64 = 0.06;
+const LONGEST_TIMEOUT_S: f64 = 0.25;
 
 /// Where some coordinates are going.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +58,7 @@ pub(super) struct Forecast<const N: usize> {
     taken: f64,
     /// When the samples count as having stopped.
     overdue: f64,
-    states: [[DVec3; GAITS]; N],
+    states: [[DVec3; MODELS]; N],
 }
 
 impl<const N: usize> Forecast<N> {
@@ -62,7 +75,7 @@ impl<const N: usize> Forecast<N> {
 
     fn extrapolated(&self, time: f64) -> [f64; N] {
         let horizon = (time - self.taken).clamp(0.0, MAX_HORIZON_S);
-        let travel = gait::ALL.each_ref().map(|gait| gait.transition(horizon).row(0));
+        let travel = kalman::ALL.each_ref().map(|model| model.transition(horizon).row(0));
         self.states.map(|states| states.iter().zip(travel).map(|(state, travel)| state.dot(travel)).sum())
     }
 }
@@ -80,7 +93,9 @@ struct Track<const N: usize> {
 
 impl<const N: usize> Track<N> {
     fn starting(time: f64, sample: [f64; N], mut noises: [Noise; N]) -> Self {
-        noises.iter_mut().for_each(Noise::interrupt);
+        for noise in &mut noises {
+            noise.interrupt();
+        }
         let coordinates = array::from_fn(|index| Coordinate::at(sample[index], noises[index].metres.powi(2)));
         Self { coordinates, noises, cadence: Cadence::starting(time), samples: 1, run: time, last: sample }
     }
@@ -100,8 +115,9 @@ impl<const N: usize> Track<N> {
             let velocity = coordinate.velocity();
             let trailing = (coordinate.expected(&step) - value) * velocity.signum();
             let held_up = trailing.min(velocity.abs() * self.cadence.backlog).max(0.0);
-            let mistimed = velocity.abs() * self.cadence.doubt + 3.0 * held_up;
-            coordinate.update(&step, value, noise.metres.powi(2) + mistimed.powi(2) + floor);
+            let mistimed = velocity.abs() * self.cadence.uncertainty + HELD_UP_WEIGHT * held_up;
+            let variance = noise.metres.powi(2) + mistimed.powi(2) + floor;
+            coordinate.update(&step, value, variance);
         }
         Self { samples: self.samples + 1, last: sample, ..self }
     }
@@ -110,12 +126,12 @@ impl<const N: usize> Track<N> {
     fn jumps_to(&self, time: f64, sample: [f64; N]) -> bool {
         let seconds = (time - self.cadence.taken).max(self.cadence.period);
         let expected = self.forecast().extrapolated(time);
-        let unknown_speed = if self.samples < 3 { FIRST_SPEED_M_S } else { 0.0 };
+        let unknown_speed = if self.samples < SAMPLES_FOR_SPEED { FIRST_SPEED_M_S } else { 0.0 };
         (0..N).any(|index| {
             let speed = self.coordinates[index].velocity().abs();
-            let possible = 0.005
-                + 8.0 * self.noises[index].metres
-                + speed * (seconds.max(0.04) + self.cadence.backlog)
+            let possible = JUMP_MARGIN_M
+                + JUMP_DEVIATIONS * self.noises[index].metres
+                + speed * (seconds.max(JUMP_LEAST_TRAVEL_S) + self.cadence.backlog)
                 + unknown_speed * seconds
                 + 0.5 * MAX_ACCELERATION_M_S2 * seconds.powi(2);
             (sample[index] - expected[index]).abs() > possible
@@ -123,15 +139,19 @@ impl<const N: usize> Track<N> {
     }
 
     fn forecast(&self) -> Forecast<N> {
-        let patience =
-            if self.samples == 1 { -SETTLE_S } else { (3.0 * self.cadence.period).clamp(0.06, 0.25) };
+        // One sample shows no movement, so its forecast has settled from the start.
+        let timeout = if self.samples == 1 {
+            -SETTLE_S
+        } else {
+            (TIMEOUT_PERIODS * self.cadence.period).clamp(SHORTEST_TIMEOUT_S, LONGEST_TIMEOUT_S)
+        };
         Forecast {
             run: self.run,
             last: self.last,
             is_timed: false,
             period: self.cadence.period,
             taken: self.cadence.taken,
-            overdue: self.cadence.taken + patience,
+            overdue: self.cadence.taken + timeout,
             states: self.coordinates.each_ref().map(Coordinate::weighted),
         }
     }

@@ -2,9 +2,13 @@
 
 /// A webcam's, in metres. It holds until the tracker has shown better.
 const ASSUMED_M: f64 = 1e-3;
-const RANGE_M: (f64, f64) = (1e-5, 1e-2);
-/// The share by which one sample moves the estimate, after larger steps at first.
-const PACE: f64 = 0.025;
+const LEAST_M: f64 = 1e-5;
+const MOST_M: f64 = 1e-2;
+/// The share by which a sample moves the estimate is `STEP_SCALE / (samples + STEP_OFFSET)`: large at first, and
+/// never under `LEAST_STEP`.
+const STEP_SCALE: f64 = 3.0;
+const STEP_OFFSET: f64 = 10.0;
+const LEAST_STEP: f64 = 0.025;
 /// The median of the magnitude of a standard normal variable.
 const MEDIAN: f64 = 0.6745;
 
@@ -28,7 +32,7 @@ impl Noise {
         self.in_a_row = 0;
     }
 
-    /// A head is smooth and noise is not, so a fourth divided difference leaves the noise alone. Following
+    /// A head is smooth and noise is not, so a fourth divided difference leaves only the noise. Following
     /// its median keeps a sudden movement from counting.
     pub(super) fn observe(&mut self, time: f64, value: f64) {
         self.recent.rotate_left(1);
@@ -37,16 +41,23 @@ impl Noise {
         if self.in_a_row < self.recent.len() {
             return;
         }
-        let (mut difference, mut gain) = (0.0, 0.0);
+        let (difference, noise_gain) = self.divided_difference();
+        self.seen += 1.0;
+        let step = (STEP_SCALE / (self.seen + STEP_OFFSET)).max(LEAST_STEP);
+        let is_above_median = difference.abs() > MEDIAN * self.metres * noise_gain;
+        let log_change = if is_above_median { step } else { -step };
+        self.metres = (self.metres * log_change.exp()).clamp(LEAST_M, MOST_M);
+    }
+
+    /// That of the recent values, and the factor by which it scales white noise.
+    fn divided_difference(&self) -> (f64, f64) {
+        let (mut difference, mut power_gain): (f64, f64) = (0.0, 0.0);
         for (index, (time, value)) in self.recent.into_iter().enumerate() {
             let others = self.recent.iter().enumerate().filter(|(other, _)| *other != index);
             let weight = others.map(|(_, (other, _))| time - other).product::<f64>().recip();
             difference += weight * value;
-            gain += weight * weight;
+            power_gain += weight * weight;
         }
-        self.seen += 1.0;
-        let pace = (3.0 / (self.seen + 10.0)).max(PACE);
-        let louder = difference.abs() > MEDIAN * self.metres * gain.sqrt();
-        self.metres = (self.metres * if louder { pace } else { -pace }.exp()).clamp(RANGE_M.0, RANGE_M.1);
+        (difference, power_gain.sqrt())
     }
 }

@@ -12,6 +12,10 @@ const VORBIS_COMMENT: u8 = 4;
 const IS_LAST: u8 = 0x80;
 /// Real files have a handful.
 const MAX_BLOCKS: usize = 1_000;
+/// The start of a stream's information that allows blocks of 16 to 65,535 samples, in frames of unknown size.
+const ANY_SIZES: [u8; 10] = [0, 16, 0xFF, 0xFF, 0, 0, 0, 0, 0, 0];
+/// FLAC's own layouts for 1 to 8 channels, as a WAV's channel masks.
+const DEFAULT_MASKS: [u32; 8] = [4, 3, 7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 
 /// Reads up to the first frame. Gives the stream's information for a decoder, with room for blocks of any size,
 /// since encoders get that wrong.
@@ -31,12 +35,14 @@ pub(super) fn read(stream: &mut Stream) -> io::Result<(Header, [u8; 34])> {
         }
     }
     let mut info = info.ok_or_else(|| invalid("the FLAC file is damaged: it has no format"))?;
-    info[..10].copy_from_slice(&[0, 16, 0xFF, 0xFF, 0, 0, 0, 0, 0, 0]);
+    info[..ANY_SIZES.len()].copy_from_slice(&ANY_SIZES);
     // 20 bits of rate, 3 of channels, 5 of bits, and 36 of length.
     let packed = u64::from_be_bytes(field(&info, 10));
-    let mut header = Header::new((packed >> 44) as u32, (packed >> 41 & 7) as usize + 1);
+    let rate = (packed >> 44) as u32;
+    let channels = (packed >> 41 & 7) as usize + 1;
+    let mut header = Header::new(rate, channels);
     header.frames = Some(packed & ((1 << 36) - 1)).filter(|&frames| frames > 0);
-    header.speakers = layout::of_mask([4, 3, 7, 0x33, 0x37, 0x3F, 0x70F, 0x63F][header.channels - 1]);
+    header.speakers = layout::of_mask(DEFAULT_MASKS[channels - 1]);
     for (name, value) in named_comments(&comments) {
         header.tags.add_named(name, value.as_bytes());
         if let Some(mask) = tags::channel_mask(name, value) {

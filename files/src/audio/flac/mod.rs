@@ -27,7 +27,8 @@ const STEP_BYTES: usize = 64 << 10;
 const MAX_FALSE_ENDS: usize = 64;
 /// The bytes that may be tried in vain: this many, and so many for each that was decoded. That is far more than
 /// any damage takes, and stops a file that is nothing but headers.
-const PATIENCE_BYTES: (usize, usize) = (256 << 20, 4);
+const RESYNC_BUDGET_BYTES: usize = 256 << 20;
+const RESYNC_BUDGET_PER_BYTE: usize = 4;
 
 pub(super) struct Flac {
     stream: Stream,
@@ -43,7 +44,7 @@ pub(super) struct Flac {
     /// The sample that should come next, and whether any bytes were passed over on the way to it.
     next_sample: u64,
     has_skipped: bool,
-    patience: usize,
+    resync_budget: usize,
     lost_frames: u64,
 }
 
@@ -62,7 +63,7 @@ impl Flac {
             used: 0,
             next_sample: 0,
             has_skipped: false,
-            patience: PATIENCE_BYTES.0,
+            resync_budget: RESYNC_BUDGET_BYTES,
             lost_frames: 0,
         };
         Ok((header, Box::new(flac)))
@@ -88,11 +89,11 @@ impl Flac {
                 let most = frame.most_bytes().min(self.fill(frame.most_bytes() + 2)?.len());
                 if let Some(length) = self.frame_bytes(&frame, most) {
                     self.used += length;
-                    self.patience += PATIENCE_BYTES.1 * length;
+                    self.resync_budget += RESYNC_BUDGET_PER_BYTE * length;
                     return Ok(Some(frame));
                 }
                 let too_damaged = || invalid("the FLAC file is damaged: hardly any of its frames is whole");
-                self.patience = self.patience.checked_sub(most).ok_or_else(too_damaged)?;
+                self.resync_budget = self.resync_budget.checked_sub(most).ok_or_else(too_damaged)?;
             }
             self.used += 1;
             self.has_skipped = true;
@@ -108,11 +109,11 @@ impl Flac {
             return ends(&bytes[..most]).find(is_followed);
         }
         // It leaves the checksum's two bytes alone, and fails if there is one byte less than it needs.
-        let patience = &mut self.patience;
+        let resync_budget = &mut self.resync_budget;
         let mut decodes = |length: usize| {
             let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, &bytes[..length]);
             let is_whole = decoder.decode_ref(&packet).is_ok();
-            *patience = patience.saturating_sub(if is_whole { 0 } else { length });
+            *resync_budget = resync_budget.saturating_sub(if is_whole { 0 } else { length });
             is_whole
         };
         let before_another = ends(&bytes[..most]).filter(is_followed).find(|&end| decodes(end - 2));
@@ -151,7 +152,9 @@ fn ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
 
 impl Decoder for Flac {
     fn next(&mut self, channels: &mut Vec<Vec<f32>>) -> io::Result<()> {
-        channels.iter_mut().for_each(Vec::clear);
+        for channel in channels.iter_mut() {
+            channel.clear();
+        }
         let Some(frame) = guarded(|| self.next_frame())? else { return Ok(()) };
         let rate = frame.rate.unwrap_or(self.header.rate);
         if (rate, frame.channels) != (self.header.rate, self.header.channels) {
@@ -162,8 +165,9 @@ impl Decoder for Flac {
         let first = self.first_sample(&frame);
         let missing =
             if std::mem::take(&mut self.has_skipped) { first.saturating_sub(self.next_sample) } else { 0 };
-        self.lost_frames += missing.min(LONGEST_HOLE);
-        decoder::prepend_silence(channels, missing.min(LONGEST_HOLE));
+        let silence = missing.min(LONGEST_HOLE);
+        self.lost_frames += silence;
+        decoder::prepend_silence(channels, silence);
         self.next_sample = first + frame.length;
         Ok(())
     }

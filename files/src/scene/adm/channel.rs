@@ -14,14 +14,44 @@ use crate::scene::place::Place;
 
 /// A channel that ends below this is an LFE.
 const LFE_HZ: f32 = 200.0;
+/// The types of channel, each with its `typeDefinition` and its `typeLabel`.
+const TYPES: [(Type, &str, usize); 5] = [
+    (Type::DirectSpeakers, "DirectSpeakers", 1),
+    (Type::Matrix, "Matrix", 2),
+    (Type::Objects, "Objects", 3),
+    (Type::Hoa, "HOA", 4),
+    (Type::Binaural, "Binaural", 5),
+];
 /// What a block may ask for and does not get.
-const IGNORED: [(&str, &str); 5] = [
+const IGNORED: [(&str, &str); 6] = [
     ("diffuse", "diffuseness"),
     ("objectDivergence", "divergence"),
     ("channelLock", "snapping to loudspeakers"),
     ("screenRef", "scaling to a screen"),
     ("headLocked", "locking to the head"),
+    ("nfcRefDist", "near-field compensation"),
 ];
+
+#[derive(Clone, Copy)]
+enum Type {
+    DirectSpeakers,
+    Matrix,
+    Objects,
+    Hoa,
+    Binaural,
+}
+
+impl Type {
+    /// By the format's definition, or else by its label, which its id also holds.
+    fn of(id: &str, format: &Element) -> Option<Self> {
+        let definition = format.attribute("typeDefinition");
+        let label: Option<usize> =
+            format.attribute("typeLabel").or(id.get(3..7)).and_then(|label| label.parse().ok());
+        let by_definition = TYPES.into_iter().find(|&(_, name, _)| definition == Some(name));
+        let by_label = TYPES.into_iter().find(|&(.., number)| label == Some(number));
+        by_definition.or(by_label).map(|(found, ..)| found)
+    }
+}
 
 #[derive(Clone)]
 pub(super) enum Kind {
@@ -79,15 +109,22 @@ impl Draft {
             let channel = usize::from((order * order + order + degree) as u16);
             self.harmonic = Some((channel, weights_of(block))).filter(|_| degree.abs() <= order);
         }
-        self.ignored.extend(IGNORED.iter().filter(|(name, _)| is_set(block, name)).map(|(_, words)| words));
-        self.ignored.extend(
-            block.child("zoneExclusion").filter(|zones| zones.has_children()).map(|_| "excluded zones"),
-        );
-        let is_on_an_edge =
-            block.children("position").any(|position| position.attribute("screenEdgeLock").is_some());
-        self.ignored.extend(is_on_an_edge.then_some("scaling to a screen"));
-        self.ignored.extend(is_set(block, "nfcRefDist").then_some("near-field compensation"));
+        self.note_ignored(block);
         Ok(())
+    }
+
+    fn note_ignored(&mut self, block: &Element) {
+        for (name, words) in IGNORED {
+            if is_set(block, name) {
+                self.ignored.insert(words);
+            }
+        }
+        if block.child("zoneExclusion").is_some_and(Element::has_children) {
+            self.ignored.insert("excluded zones");
+        }
+        if block.children("position").any(|position| position.attribute("screenEdgeLock").is_some()) {
+            self.ignored.insert("scaling to a screen");
+        }
     }
 
     pub(super) fn finish(mut self, id: &str, format: &Element) -> Channel {
@@ -95,12 +132,8 @@ impl Draft {
         let is_low = |limit: &Element| {
             limit.attribute("typeDefinition") == Some("lowPass") && number(limit).is_ok_and(|hz| hz <= LFE_HZ)
         };
-        let by_name = ["DirectSpeakers", "Matrix", "Objects", "HOA", "Binaural"]
-            .into_iter()
-            .position(|name| format.attribute("typeDefinition") == Some(name));
-        let by_label = format.attribute("typeLabel").or(id.get(3..7)).and_then(|label| label.parse().ok());
-        let kind = match (by_name.map(|place| place + 1).or(by_label), self.harmonic) {
-            (Some(1), _) => {
+        let kind = match (Type::of(id, format), self.harmonic) {
+            (Some(Type::DirectSpeakers), _) => {
                 let speaker =
                     format.children("frequency").any(is_low).then_some(speakers::LFE).or(self.labelled);
                 for block in &mut self.blocks {
@@ -109,10 +142,12 @@ impl Draft {
                 }
                 Kind::Bed(self.blocks.into())
             }
-            (Some(2), _) => Kind::Unplayable("matrix channels"),
-            (Some(3), _) => Kind::Object(self.blocks.into()),
-            (Some(4), Some((channel, weights))) => Kind::Harmonic(channel, weights, self.blocks[0].gain),
-            (Some(5), _) => {
+            (Some(Type::Matrix), _) => Kind::Unplayable("matrix channels"),
+            (Some(Type::Objects), _) => Kind::Object(self.blocks.into()),
+            (Some(Type::Hoa), Some((channel, weights))) => {
+                Kind::Harmonic(channel, weights, self.blocks[0].gain)
+            }
+            (Some(Type::Binaural), _) => {
                 let name = format.attribute("audioChannelFormatName").unwrap_or_default();
                 Kind::Ear(name.to_lowercase().contains("right").into())
             }

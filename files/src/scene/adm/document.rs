@@ -95,7 +95,10 @@ impl Document {
 
 fn refuse_circles(elements: &Elements, reference: &str) -> io::Result<()> {
     let mut heights = HashMap::new();
-    elements.keys().try_for_each(|id| height(elements, reference, id, 0, &mut heights).map(drop))
+    for id in elements.keys() {
+        height(elements, reference, id, 0, &mut heights)?;
+    }
+    Ok(())
 }
 
 /// How deep the references go below an element. Those that are still being followed have no height yet.

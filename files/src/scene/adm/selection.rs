@@ -65,7 +65,9 @@ pub(super) fn select(
         selection.add_object(root, 1.0)?;
     }
     if document.objects.is_empty() {
-        entries.iter().try_for_each(|entry| selection.add_track(&entry.uid, ALWAYS, 1.0))?;
+        for entry in entries {
+            selection.add_track(&entry.uid, ALWAYS, 1.0)?;
+        }
     }
     let Selection { objects, routes, ears, mut ignored, .. } = selection;
     if objects.is_empty() && routes.is_empty() {
@@ -86,7 +88,9 @@ pub(super) fn select(
             return Ok(Content::Channels);
         }
     }
-    ignored.extend((!ears.is_empty()).then_some("that some tracks are binaural (they play from the sides)"));
+    if !ears.is_empty() {
+        ignored.insert("that some tracks are binaural (they play from the sides)");
+    }
     let mut master = Master::of(objects, routes);
     master.ignored.extend(ignored);
     master.programmes = programmes;
@@ -142,7 +146,9 @@ impl Selection<'_> {
                 self.passed.extend(references(object, "audioComplementaryObjectIDRef"));
             }
         }
-        self.ignored.extend((!self.passed.is_disjoint(&reached)).then_some("alternative objects"));
+        if !self.passed.is_disjoint(&reached) {
+            self.ignored.insert("alternative objects");
+        }
     }
 
     fn add_object(&mut self, id: &str, outer_gain: f32) -> io::Result<()> {
@@ -160,12 +166,19 @@ impl Selection<'_> {
         };
         let start_s = time_in(object, "start")?.unwrap_or(0.0);
         let span_s = start_s..start_s + time_in(object, "duration")?.unwrap_or(f64::INFINITY);
-        self.ignored.extend(is_set(object, "headLocked").then_some("locking to the head"));
-        self.ignored.extend(object.child("positionOffset").map(|_| "offsets of position"));
+        if is_set(object, "headLocked") {
+            self.ignored.insert("locking to the head");
+        }
+        if object.child("positionOffset").is_some() {
+            self.ignored.insert("offsets of position");
+        }
         for uid in references(object, "audioTrackUIDRef").filter(|uid| uid != SILENCE) {
             self.add_track(&uid, span_s.clone(), gain)?;
         }
-        references(object, "audioObjectIDRef").try_for_each(|inner| self.add_object(&inner, gain))
+        for inner in references(object, "audioObjectIDRef") {
+            self.add_object(&inner, gain)?;
+        }
+        Ok(())
     }
 
     fn add_track(&mut self, uid: &str, span_s: Range<f64>, gain: f32) -> io::Result<()> {

@@ -9,6 +9,8 @@ use super::damaged;
 
 /// Real masters are 8 elements deep.
 const MAX_DEPTH: usize = 64;
+/// Any more of an element's attributes are passed over.
+const MAX_ATTRIBUTES: usize = 64;
 /// For one tag, text or comment.
 const MAX_EVENT_BYTES: u64 = 16 << 20;
 /// For all but the blocks. A master of 128 tracks needs under 1 MB.
@@ -31,7 +33,7 @@ impl Element {
     fn of(tag: &BytesStart) -> Self {
         let mut attributes = tag.attributes();
         attributes.with_checks(false);
-        let attributes = attributes.map_while(Result::ok).take(MAX_DEPTH).map(|attribute| {
+        let attributes = attributes.map_while(Result::ok).take(MAX_ATTRIBUTES).map(|attribute| {
             // Some programs leave an & in a name as it is.
             let value =
                 attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or(attribute.value.clone());

@@ -114,7 +114,9 @@ impl Guide {
         if next != Some(place) {
             model.instance.test_sound.set(None);
         }
-        next.and_then(|next| self.steps.get(next).copied()).map(|step| self.step = step).is_some()
+        let Some(&step) = next.and_then(|next| self.steps.get(next)) else { return false };
+        self.step = step;
+        true
     }
 
     fn progress(&self, ui: &mut Ui) {

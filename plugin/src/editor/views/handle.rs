@@ -129,14 +129,16 @@ pub(super) fn reach_m(ui: &Ui, model: &Model) -> f32 {
     const STEP: f32 = 1.5;
     /// Sources further away than this many times the loudspeakers are drawn at the edge.
     const FURTHEST: f32 = 3.3;
+    /// Something may stand this many times as far as the picture reaches before it takes the next step.
+    const OVERHANG: f32 = 1.1;
     let (live, id) = (&model.live, ui.scope_id().with("reach"));
     let listener = live.listener_x.hypot(live.listener_y).max(live.listener_z.abs()) / live.speaker_distance;
     let sources =
         if live.sources(&model.format).next().is_some() { live.distance.min(FURTHEST) } else { 0.0 };
     let furthest_m =
         model.playing_loudspeakers().iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max);
-    let steps =
-        (listener.max(sources).max(furthest_m / live.speaker_distance) / 1.1).max(1.0).log(STEP).ceil();
+    let needed = listener.max(sources).max(furthest_m / live.speaker_distance);
+    let steps = (needed / OVERHANG).max(1.0).log(STEP).ceil();
     let is_dragging =
         ui.ctx().dragged_id().is_some_and(|id| ui.data(|data| data.get_temp::<Drag>(id)).is_some());
     let held = ui.data(|data| data.get_temp(id)).filter(|_| is_dragging);

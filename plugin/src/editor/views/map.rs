@@ -30,7 +30,10 @@ pub(in crate::editor) struct MapImage {
 
 impl MapImage {
     pub(in crate::editor) fn update(&mut self, context: &Context, outlook: &Outlook) {
-        let Some(forecast) = outlook.forecast() else { return *self = Self::default() };
+        let Some(forecast) = outlook.forecast() else {
+            *self = Self::default();
+            return;
+        };
         if self.shown.as_ref().is_some_and(|(shown, _)| Arc::ptr_eq(shown, forecast)) {
             return;
         }

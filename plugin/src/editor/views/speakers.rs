@@ -65,8 +65,10 @@ fn move_pair(model: &mut Model, drag: &Drag, plan: &Plan, sign: f32) {
 
 /// It keeps its elevation. Dragged onto another, it stays where it last could stand.
 fn move_one(model: &mut Model, drag: &Drag, plan: &Plan, index: usize) {
+    /// The plan hardly shows the distance of a loudspeaker overhead, so a drag is magnified at most five times.
+    const LEAST_LEVEL_SHARE: f32 = 0.2;
     let Some(&start) = drag.speakers.get(index) else { return };
-    let level_share = start.direction.elevation.to_radians().cos().max(0.2);
+    let level_share = start.direction.elevation.to_radians().cos().max(LEAST_LEVEL_SHARE);
     let (nearest_m, furthest_m) = Loudspeakers::DISTANCES_M.into_inner();
     let distance_m = (start.distance_m + outward_m(drag, plan) / level_share).clamp(nearest_m, furthest_m);
     let mut moved: Loudspeaker = start;
@@ -74,6 +76,10 @@ fn move_one(model: &mut Model, drag: &Drag, plan: &Plan, index: usize) {
         (10.0 * wrap_degrees(start.direction.azimuth + drag.turn(plan.centre))).round() / 10.0;
     moved.distance_m = (1e3 * distance_m).round() / 1e3;
     model
-        .try_loudspeakers(|speakers| speakers.iter_mut().skip(index).take(1).for_each(|each| *each = moved))
+        .try_loudspeakers(|speakers| {
+            if let Some(speaker) = speakers.get_mut(index) {
+                *speaker = moved;
+            }
+        })
         .ok();
 }

@@ -52,9 +52,9 @@ pub fn row<T>(ui: &mut Ui, label: &str, help: &str, idle: Option<&str>, add: imp
     inner.painter().text(name.left_center(), Align2::LEFT_CENTER, label, theme::regular(12.5), theme::MUTED);
     ui.interact(name, inner.scope_id().with("help"), Sense::hover()).on_hover_ui(|ui| {
         ui.label(RichText::new(help).color(theme::TEXT));
-        idle.map(|reason| {
-            ui.label(RichText::new(format!("It does nothing now. {reason}")).color(theme::WARNING))
-        });
+        if let Some(reason) = idle {
+            ui.label(RichText::new(format!("It does nothing now. {reason}")).color(theme::WARNING));
+        }
     });
     add(&mut inner)
 }
