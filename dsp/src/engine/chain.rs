@@ -4,7 +4,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::designer::Designer;
+use super::designer::{DIRECT_BUS, Designer, LOOP_BUS};
 use super::field::{Field, Hearing};
 use super::player::{Player, SETS};
 use super::schedule::{Schedule, Step, Voice};
@@ -61,7 +61,7 @@ impl<'a> Block<'a> {
             // Two ears' signals are together one source.
             let level = if input.is_for_the_ears() { FRAC_1_SQRT_2 } else { 1.0 };
             if !channels.is_empty() {
-                Ramp { from: level, to: level }.add(scratch, send);
+                Ramp::steady(level).add(scratch, send);
             }
             if let Voice::Ear(ear) = voice {
                 gain.add(&reverberation[ear], scratch);
@@ -150,7 +150,9 @@ impl Chain {
         self.has_played = false;
         self.is_leaving = false;
         self.designer.restart(switches.route, switches.input == Input::Ambisonic);
-        self.field.iter_mut().for_each(Field::restart);
+        if let Some(field) = &mut self.field {
+            field.restart();
+        }
         self.wiring.restart(grid, &switches.speakers(&Settings::default()));
         self.feedback.clear();
         for track in &mut self.tracks {
@@ -285,7 +287,9 @@ impl Chain {
         self.is_gliding = self.draft.is_some() && self.playing.is_some();
         let Some(draft) = self.draft.take() else { return };
         self.playing = Some(draft.brief);
-        self.tracks.iter_mut().for_each(Track::take_draft);
+        for track in &mut self.tracks {
+            track.take_draft();
+        }
         if self.switches.route.feedback().is_some() {
             self.tunings = self.designer.pair.glide(self.tunings.to);
         }
@@ -307,11 +311,11 @@ impl Chain {
         } else {
             self.wiring.carry(&mut buses.outputs, |speakers| match route.feedback() {
                 Some(feedback) => {
-                    convolve(convolver, tracks, 0, glide, &mut speakers[0]);
+                    convolve(convolver, tracks, DIRECT_BUS, glide, &mut speakers[0]);
                     for ear in scratch.iter_mut() {
                         ear.fill(0.0);
                     }
-                    convolve(convolver, tracks, 1, glide, scratch);
+                    convolve(convolver, tracks, LOOP_BUS, glide, scratch);
                     self.feedback.process(feedback.topology, &self.tunings, glide, scratch, &mut speakers[0]);
                 }
                 None => {

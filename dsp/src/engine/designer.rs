@@ -17,6 +17,10 @@ use crate::speakers::room::{MOST_ADVANCE_S, Room};
 /// How much sooner than the middle of the head an ear can be reached, with room for a fractional delay to ring.
 const EAR_S: f32 = 0.65e-3;
 
+/// A feedback canceller's two buses: the filters that play on the loudspeakers, and those that feed its loop.
+pub const DIRECT_BUS: usize = 0;
+pub const LOOP_BUS: usize = 1;
+
 /// One voice's filters on their way, with an entry for each bus.
 struct Slot {
     spectra: Vec<Spectra>,
@@ -132,7 +136,7 @@ impl Designer {
         match (self.route, &mut self.array) {
             (Route::Pair(_), _) => self.pair.hear_ears(grid, [&mut left[0], &mut right[0]], heard),
             (Route::Array(speakers), Some(array)) => {
-                array.hear_ears(grid, [left, right].map(|spectra| first(spectra, speakers)), heard);
+                array.hear_ears(grid, [left, right].map(|spectra| of_speakers(spectra, speakers)), heard);
             }
             _ => heard.add_flat(),
         }
@@ -144,7 +148,7 @@ impl Designer {
         match (self.route, &mut self.array) {
             (Route::Pair(_), _) => self.pair.hear_source(grid, head, source, &mut scratch[0], heard),
             (Route::Array(speakers), Some(array)) => {
-                array.hear_source(grid, head, source, first(scratch, speakers), heard);
+                array.hear_source(grid, head, source, of_speakers(scratch, speakers), heard);
             }
             _ => {
                 head.look_up(grid, source.place, grid.chunks(), &mut self.hrtf);
@@ -175,18 +179,19 @@ impl Designer {
 
     pub fn ear_spectra(&mut self, grid: &Grid, room: &Room, scene: &Scene) {
         // Reverberation has no centre to keep.
-        let tone = (self.keeps_centre && scene.is_binaural()).then(|| self.centre.filter());
+        let centre_filter = (self.keeps_centre && scene.is_binaural()).then(|| self.centre.filter());
         let [left, right] = self.slots.each_mut().map(|slot| slot.spectra.as_mut_slice());
         match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.ears(grid, tone, [left, right]),
+            (Route::Pair(_), _) => self.pair.ears(grid, centre_filter, [left, right]),
             (Route::Array(speakers), Some(array)) => {
-                array.ears(grid, tone, [left, right].map(|spectra| first(spectra, speakers)));
+                let filters = [left, right].map(|spectra| of_speakers(spectra, speakers));
+                array.ears(grid, centre_filter, filters);
             }
             _ => {
                 for (ear, spectra) in [left, right].into_iter().enumerate() {
                     spectra[0][ear].fill(Bins { re: Reals([1.0; LANES]), ..Bins::default() });
                     spectra[0][1 - ear].fill(Bins::default());
-                    centre::apply(grid, tone, &mut spectra[0]);
+                    centre::apply(grid, centre_filter, &mut spectra[0]);
                 }
             }
         }
@@ -194,12 +199,12 @@ impl Designer {
     }
 
     pub fn source_spectra(&mut self, grid: &Grid, head: &HrtfTable, room: &Room, source: &Source) {
-        let tone = self.keeps_centre.then(|| self.centre.filter());
+        let centre_filter = self.keeps_centre.then(|| self.centre.filter());
         let spectra = &mut self.slots[0].spectra;
         let is_loud = match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.source(grid, head, source, tone, spectra),
+            (Route::Pair(_), _) => self.pair.source(grid, head, source, centre_filter, spectra),
             (Route::Array(speakers), Some(array)) => {
-                array.source(grid, head, source, tone, first(spectra, speakers))
+                array.source(grid, head, source, centre_filter, of_speakers(spectra, speakers))
             }
             _ => {
                 head.look_up(grid, source.place, grid.chunks(), &mut self.hrtf);
@@ -209,7 +214,7 @@ impl Designer {
                         *to = from.load(simd).scale(source.level).stored();
                     }
                 });
-                centre::apply(grid, tone, &mut spectra[0]);
+                centre::apply(grid, centre_filter, &mut spectra[0]);
                 false
             }
         };
@@ -221,7 +226,7 @@ impl Designer {
         let windows =
             self.field_windows.as_deref_mut().filter(|_| self.plays_field).unwrap_or(&mut self.windows);
         for bus in 0..self.route.buses() {
-            let feeds_loop = bus == 1 && self.route.feedback().is_some();
+            let feeds_loop = bus == LOOP_BUS && self.route.feedback().is_some();
             let window = if feeds_loop { &mut windows.looped } else { &mut windows.direct };
             window.taps(grid, &spectra[bus], &mut taps[bus]);
         }
@@ -235,7 +240,7 @@ impl Designer {
             self.guard.add(grid, &self.slots.each_ref().map(|slot| &*slot.taps[bus])[..voices]);
             // A loop plays on the same loudspeakers as the first bus, and the two may add in phase.
             if has_loop || bus + 1 == self.route.buses() {
-                self.guard.end_path(grid, (has_loop && bus == 1).then(|| self.pair.loop_peaks()));
+                self.guard.end_path(grid, (has_loop && bus == LOOP_BUS).then(|| self.pair.loop_peaks()));
             }
         }
         self.factor = self.guard.factor(grid, most_gain);
@@ -249,6 +254,6 @@ impl Designer {
 }
 
 /// The spectra of an array's loudspeakers, out of those of its buses.
-fn first(buses: &mut [Spectra], speakers: usize) -> &mut [Vec<Bins>] {
+fn of_speakers(buses: &mut [Spectra], speakers: usize) -> &mut [Vec<Bins>] {
     &mut buses.as_flattened_mut()[..speakers]
 }

@@ -18,7 +18,7 @@ impl Fade {
         let from = self.0;
         self.0 = if on { (from + 1).min(BLOCKS) } else { from.saturating_sub(1) };
         if from == self.0 {
-            return if on { Ramp::FULL } else { Ramp::FULL.rest() };
+            return if on { Ramp::FULL } else { Ramp::OFF };
         }
         Ramp { from: from.into(), to: self.0.into() }.map(|blocks| smoothstep(0.0, BLOCKS.into(), blocks))
     }
@@ -53,7 +53,7 @@ impl Crossfade {
     #[inline]
     pub fn step(&mut self) -> [Ramp; 2] {
         if *self == Self::OVER {
-            return [Ramp::FULL, Ramp::FULL.rest()];
+            return [Ramp::FULL, Ramp::OFF];
         }
         let coming = self.come.step(self.wait == 0);
         let going = self.gone.step(self.stay == 0).rest();

@@ -60,7 +60,9 @@ impl Field {
     /// Forgets all sound and all filters.
     pub fn restart(&mut self) {
         self.rotation.forget();
-        self.histories.iter_mut().for_each(History::clear);
+        for history in &mut self.histories {
+            history.clear();
+        }
         self.scale = None;
         self.resizing = Resizing::Not;
     }
@@ -83,7 +85,8 @@ impl Field {
             if self.resizing != Resizing::Not {
                 self.restart();
             }
-            return self.rotation.forget();
+            self.rotation.forget();
+            return;
         }
         let (level, progress) = (hearing.grid.level, Ramp::within(phase, BLOCKS_PER_UPDATE));
         if phase == 0 || !self.rotation.has_turn() {
@@ -115,32 +118,27 @@ impl Field {
         if self.scale.is_none() {
             self.scale = Some(wanted);
             self.make_spare(hearing, 0..channels);
-            return std::mem::swap(&mut self.playing, &mut self.spare);
+            std::mem::swap(&mut self.playing, &mut self.spare);
+            return;
         }
         if phase == 0 && self.resizing == Resizing::Making {
             std::mem::swap(&mut self.playing, &mut self.spare);
             self.resizing = Resizing::Fading;
         } else if phase == 0 {
-            self.resizing =
-                if self.scale.replace(wanted) == Some(wanted) { Resizing::Not } else { Resizing::Making };
+            let is_unchanged = self.scale == Some(wanted);
+            self.scale = Some(wanted);
+            self.resizing = if is_unchanged { Resizing::Not } else { Resizing::Making };
         }
         if self.resizing == Resizing::Making {
-            self.make_spare(
-                hearing,
-                channels * phase / BLOCKS_PER_UPDATE..channels * (phase + 1) / BLOCKS_PER_UPDATE,
-            );
+            let due = |blocks: usize| channels * blocks / BLOCKS_PER_UPDATE;
+            self.make_spare(hearing, due(phase)..due(phase + 1));
         }
     }
 
     fn make_spare(&mut self, hearing: &Hearing<'_>, channels: std::ops::Range<usize>) {
+        let scale = self.scale.unwrap_or(1.0);
         for channel in channels {
-            hearing.decoder.taps(
-                hearing.grid,
-                channel,
-                hearing.is_aligned,
-                self.scale.unwrap_or(1.0),
-                &mut self.taps,
-            );
+            hearing.decoder.taps(hearing.grid, channel, hearing.is_aligned, scale, &mut self.taps);
             self.convolver.prepare(&mut self.spare[channel], 0..PARTITIONS, &self.taps, 1.0);
         }
     }

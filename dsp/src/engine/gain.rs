@@ -14,14 +14,14 @@ const NEAR_DB: f32 = 1.0;
 pub struct Gain {
     /// At the end of this update.
     db: f32,
-    /// At its start and at its end.
-    factors: [f32; 2],
+    /// From its start to its end.
+    factor: Ramp,
     is_held_back: bool,
 }
 
 impl Gain {
     pub fn resting_at(db: f32) -> Self {
-        Self { db, factors: [from_db(db); 2], is_held_back: false }
+        Self { db, factor: Ramp::steady(from_db(db)), is_held_back: false }
     }
 
     /// Whether it has yet to come down to `db`.
@@ -36,13 +36,14 @@ impl Gain {
             (false, true) => wanted_db.min(self.db + CATCH_UP_DB),
             (false, false) => wanted_db,
         };
-        self.factors = [self.factors[1], if db == self.db { self.factors[1] } else { from_db(db) }];
+        let from = self.factor.to;
+        self.factor = Ramp { from, to: if db == self.db { from } else { from_db(db) } };
         self.is_held_back = db < wanted_db;
         self.db = db;
     }
 
     /// The factors over a part of this update.
     pub fn over(&self, progress: Ramp) -> Ramp {
-        progress.map(|share| lerp(self.factors[0], self.factors[1], share))
+        progress.map(|share| lerp(self.factor.from, self.factor.to, share))
     }
 }

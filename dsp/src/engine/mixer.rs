@@ -16,6 +16,20 @@ use crate::plumbing::maths::lerp;
 use crate::scene::reverb::Reverb;
 use crate::{FilterSet, Format, Head, HeadModel, Pose, Setting, Settings};
 
+/// The equaliser is for two loudspeakers, and on two of more it would spoil the cancellation. So what plays on the
+/// first two channels alone is mixed before it, and anything wider after it.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    BeforeEqualiser,
+    AfterEqualiser,
+}
+
+impl Pass {
+    fn of(is_wide: bool) -> Self {
+        if is_wide { Self::AfterEqualiser } else { Self::BeforeEqualiser }
+    }
+}
+
 pub struct Mixer {
     pub grid: Grid,
     pub format: Format,
@@ -67,7 +81,7 @@ impl Mixer {
             designed: settings,
             has_changed: true,
             may_differ: false,
-            wetness: Ramp::FULL.rest(),
+            wetness: Ramp::OFF,
             gain: Gain::resting_at(0.0),
             limiter: Limiter::new(&grid),
             average: Head::average().prepared(&grid, format.order()),
@@ -103,16 +117,22 @@ impl Mixer {
         }
         self.reverb.clear();
         self.limiter.clear();
-        self.dry.iter_mut().for_each(Delay::clear);
+        for delay in &mut self.dry {
+            delay.clear();
+        }
         for bus in self.buses.outputs.iter_mut().chain([&mut self.buses.sends]).flatten() {
             bus.fill(0.0);
         }
         self.receive_at_once();
         for player in self.files.player.both() {
             player.convolver.clear();
-            player.dry.iter_mut().for_each(Delay::clear);
+            for delay in &mut player.dry {
+                delay.clear();
+            }
         }
-        self.files.equaliser.both().for_each(|equaliser| equaliser.clear());
+        for equaliser in self.files.equaliser.both() {
+            equaliser.clear();
+        }
     }
 
     fn receive_at_once(&mut self) {
@@ -167,7 +187,7 @@ impl Mixer {
         self.designed = self.smoother.push(settings, tracked);
         self.heard = self.designed;
         self.has_changed = true;
-        self.wetness = Ramp::FULL.map(|_| self.heard.reverb / 100.0);
+        self.wetness = Ramp::steady(self.heard.reverb / 100.0);
         self.gain = Gain::resting_at(self.heard.gain);
         self.bypass = if self.bypassed { Fade::ON } else { Fade::OFF };
         let switches = self.switches(&self.designed);
@@ -212,7 +232,9 @@ impl Mixer {
         self.fade = Crossfade::starting(wait).after(BLOCKS_PER_UPDATE);
         self.playing.get_ready(wait + BLOCKS_PER_UPDATE);
         if self.leaving.switches.route != Route::Player {
-            self.files.player.both().flat_map(|player| &mut player.dry).for_each(Delay::clear);
+            for delay in self.files.player.both().flat_map(|player| &mut player.dry) {
+                delay.clear();
+            }
         }
     }
 
@@ -230,15 +252,14 @@ impl Mixer {
         let reverberates =
             self.reverberate(progress.map(|share| lerp(self.wetness.from, self.wetness.to, share)));
         let (chains, players) = (self.fade.step(), self.files.player.fade.step());
-        // The equaliser is for two loudspeakers, and on two of more it would spoil the cancellation.
-        self.run_chains(false, chains, phase, channels, reverberates);
+        self.run_chains(Pass::BeforeEqualiser, chains, phase, channels, reverberates);
         if has_player {
-            self.run_players(false, players);
+            self.run_players(Pass::BeforeEqualiser, players);
         }
         self.equalise();
         if is_wide {
-            self.run_chains(true, chains, phase, channels, reverberates);
-            self.run_players(true, players);
+            self.run_chains(Pass::AfterEqualiser, chains, phase, channels, reverberates);
+            self.run_players(Pass::AfterEqualiser, players);
         }
         if has_player {
             for ear in self.buses.sets.iter_mut().flatten() {
@@ -267,7 +288,10 @@ impl Mixer {
         let player =
             self.files.player.playing.as_mut().filter(|_| self.playing.switches.route == Route::Player);
         if player.is_none() && bypass.is_off() {
-            return self.dry.iter_mut().zip(channels).for_each(|(delay, channel)| delay.feed(channel));
+            for (delay, channel) in self.dry.iter_mut().zip(channels) {
+                delay.feed(channel);
+            }
+            return;
         }
         for delays in [&mut self.dry].into_iter().chain(player.map(|player| &mut player.dry)) {
             for (delay, channel) in delays.iter_mut().zip(&mut *channels) {
@@ -308,7 +332,7 @@ impl Mixer {
 
     fn run_chains(
         &mut self,
-        is_wide: bool,
+        pass: Pass,
         [coming, going]: [Ramp; 2],
         phase: usize,
         channels: &[Vec<f32>],
@@ -325,7 +349,7 @@ impl Mixer {
             reverberation: reverberates.then_some(&self.reverberation),
         };
         let chains = [(&mut self.playing, coming), (&mut self.leaving, going)];
-        for (chain, gain) in chains.into_iter().filter(|(chain, _)| chain.is_wide() == is_wide) {
+        for (chain, gain) in chains.into_iter().filter(|(chain, _)| Pass::of(chain.is_wide()) == pass) {
             let file = if chain.switches.head_file == self.heads_loaded {
                 &self.files.head.playing
             } else {
@@ -343,32 +367,36 @@ impl Mixer {
     fn equalise(&mut self) {
         let equaliser = &mut self.files.equaliser;
         let [coming, going] = equaliser.fade.step();
-        if equaliser.playing.is_some() || equaliser.leaving.is_some() {
-            let mut as_it_is = Ramp::FULL.rest();
-            for (equaliser, gain) in [(&mut equaliser.playing, coming), (&mut equaliser.leaving, going)] {
-                match equaliser {
-                    Some(equaliser) => self.buses.outputs[0]
-                        .iter()
-                        .zip(&mut equaliser.inputs)
-                        .for_each(|(bus, input)| gain.add(bus, input)),
-                    None => as_it_is = gain,
-                }
+        if equaliser.playing.is_none() && equaliser.leaving.is_none() {
+            return;
+        }
+        let mut unequalised = Ramp::OFF;
+        for (convolver, gain) in [(&mut equaliser.playing, coming), (&mut equaliser.leaving, going)] {
+            let Some(convolver) = convolver else {
+                unequalised = gain;
+                continue;
+            };
+            for (bus, input) in self.buses.outputs[0].iter().zip(&mut convolver.inputs) {
+                gain.add(bus, input);
             }
-            self.buses.outputs[0].iter_mut().for_each(|bus| as_it_is.apply(bus));
-            equaliser.both().for_each(|equaliser| equaliser.process(&mut self.buses.outputs));
+        }
+        for bus in &mut self.buses.outputs[0] {
+            unequalised.apply(bus);
+        }
+        for convolver in equaliser.both() {
+            convolver.process(&mut self.buses.outputs);
         }
     }
 
-    fn run_players(&mut self, is_wide: bool, [coming, going]: [Ramp; 2]) {
+    fn run_players(&mut self, pass: Pass, [coming, going]: [Ramp; 2]) {
         let feeds = |chain: &Chain| chain.switches.route == Route::Player && !chain.is_asleep();
         let fed = feeds(&self.playing) || feeds(&self.leaving);
         for (player, gain) in
             [(&mut self.files.player.playing, coming), (&mut self.files.player.leaving, going)]
         {
-            let sounds = |player: &Player| (fed && !gain.is_off()) || !player.convolver.is_silent();
-            if let Some(player) =
-                player.as_mut().filter(|player| (player.speakers > 2) == is_wide && sounds(player))
-            {
+            let Some(player) = player else { continue };
+            let sounds = (fed && !gain.is_off()) || !player.convolver.is_silent();
+            if sounds && Pass::of(player.speakers > 2) == pass {
                 player.process(&self.buses.sets, gain, &mut self.buses.outputs);
             }
         }

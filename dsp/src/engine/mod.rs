@@ -24,14 +24,11 @@ use mixer::Mixer;
 
 use crate::head::decoder;
 use crate::plumbing::grid::{BLOCKS_PER_UPDATE, Grid};
-use crate::plumbing::maths::NEGLIGIBLE;
+use crate::plumbing::maths::{ABSURD, NEGLIGIBLE};
 use crate::plumbing::simd::*;
 use crate::scene::reverb;
 use crate::speakers::pair::feedback;
 use crate::{Format, Input, Pose, Settings};
-
-/// A sample past this, 100 dB over full scale, is no sound but a fault, like NaN and infinity.
-const ABSURD: f32 = 1e5;
 
 /// The whole signal path. Only [`Engine::new`] allocates or locks.
 pub struct Engine {

@@ -85,6 +85,14 @@ pub fn convolve(convolver: &mut Convolver, tracks: &[Track], bus: usize, glide: 
 fn add_designs(convolver: &mut Convolver, tracks: &[Track], bus: usize, design: impl Fn(&Track) -> &Design) {
     let live = tracks.iter().filter(|track| design(track).is_live);
     let is_backward = live.clone().next_back().is_some_and(|track| track.history.runs_backward());
-    let add = |track: &Track| convolver.add(&track.history, &design(track).filters[bus]);
-    if is_backward { live.rev().for_each(add) } else { live.for_each(add) }
+    let mut add = |track: &Track| convolver.add(&track.history, &design(track).filters[bus]);
+    if is_backward {
+        for track in live.rev() {
+            add(track);
+        }
+    } else {
+        for track in live {
+            add(track);
+        }
+    }
 }

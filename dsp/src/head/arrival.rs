@@ -9,6 +9,8 @@ use crate::plumbing::maths::{Transform, smoothstep};
 const HIGHEST_HZ: f32 = 5_000.0;
 /// Below this the measuring loudspeaker has more say than the head.
 const LOWEST_HZ: f32 = 300.0;
+/// Added to each bin's power, 70 dB under the greatest, so that its logarithm is finite.
+const FLOOR: f32 = 1e-7;
 
 pub struct Timer {
     rate: f32,
@@ -16,8 +18,16 @@ pub struct Timer {
     spectrum: Vec<Complex32>,
 }
 
-/// The highest value of a correlation and the lowest, each with its time.
-struct Extremes([(f32, f32); 2]);
+/// A peak or a trough in the impulse response of an HRIR's excess phase.
+struct Extreme {
+    value: f32,
+    time_s: f32,
+}
+
+struct Extremes {
+    peak: Extreme,
+    trough: Extreme,
+}
 
 impl Timer {
     pub fn new(rate: f32, length: usize) -> Self {
@@ -33,10 +43,11 @@ impl Timer {
     pub fn time(&mut self, points: &mut [Point]) {
         let found: Vec<_> =
             points.iter().map(|point| [0, 1].map(|ear| self.extremes(&point.responses[ear]))).collect();
-        let inverted = found.iter().flatten().map(|Extremes([high, low])| high.0 + low.0).sum::<f32>() < 0.0;
+        let polarity: f32 = found.iter().flatten().map(|each| each.peak.value + each.trough.value).sum();
+        let inverted = polarity < 0.0;
         for (point, found) in points.iter_mut().zip(found) {
-            for (ear, Extremes(extremes)) in found.into_iter().enumerate() {
-                point.onsets_s[ear] = extremes[usize::from(inverted)].1;
+            for (ear, Extremes { peak, trough }) in found.into_iter().enumerate() {
+                point.onsets_s[ear] = if inverted { trough.time_s } else { peak.time_s };
                 point.arrivals_s[ear] += point.onsets_s[ear];
                 if inverted {
                     for sample in point.responses[ear].iter_mut() {
@@ -47,11 +58,16 @@ impl Timer {
         }
     }
 
-    /// Of the band-limited impulse response of the excess phase.
-    fn extremes(&mut self, response: &[f32]) -> Extremes {
+    fn extremes(&mut self, hrir: &[f32]) -> Extremes {
+        self.find_excess_phase(hrir);
+        Extremes { peak: self.extreme(1.0), trough: self.extreme(-1.0) }
+    }
+
+    /// Makes the transform's signal the band-limited impulse response of an HRIR's excess phase.
+    fn find_excess_phase(&mut self, hrir: &[f32]) {
         let length = self.transform.signal.len();
-        self.transform.analyse(response).clone_into(&mut self.spectrum);
-        let floor = 1e-7 * self.spectrum.iter().map(Complex32::norm_sqr).fold(1e-30, f32::max);
+        self.transform.analyse(hrir).clone_into(&mut self.spectrum);
+        let floor = FLOOR * self.spectrum.iter().map(Complex32::norm_sqr).fold(1e-30, f32::max);
         for bin in self.transform.spectrum.iter_mut() {
             *bin = (0.5 * (bin.norm_sqr() + floor).ln()).into();
         }
@@ -63,15 +79,20 @@ impl Timer {
             *bin = if weight > 0.0 { whole * (-*bin).exp() * weight } else { Complex32::ZERO };
         }
         self.transform.synthesise();
+    }
+
+    /// The peak of that signal for a `sign` of 1, and its trough for -1.
+    fn extreme(&self, sign: f32) -> Extreme {
         let excess = &self.transform.signal;
-        Extremes([1.0_f32, -1.0].map(|sign| {
-            let at =
-                (0..length).max_by(|&a, &b| (sign * excess[a]).total_cmp(&(sign * excess[b]))).unwrap_or(0);
-            let (before, after) = (excess[(at + length - 1) % length], excess[(at + 1) % length]);
-            let bend = before + after - 2.0 * excess[at];
-            let between = if bend == 0.0 { 0.0 } else { 0.5 * (before - after) / bend };
-            let wrapped = if at > 3 * length / 4 { length as f32 } else { 0.0 };
-            (excess[at], (at as f32 + between - wrapped) / self.rate)
-        }))
+        let length = excess.len();
+        let at = (0..length).max_by(|&a, &b| (sign * excess[a]).total_cmp(&(sign * excess[b]))).unwrap_or(0);
+        // The vertex of the parabola through it and its neighbours.
+        let before = excess[(at + length - 1) % length];
+        let after = excess[(at + 1) % length];
+        let bend = before + after - 2.0 * excess[at];
+        let between = if bend == 0.0 { 0.0 } else { 0.5 * (before - after) / bend };
+        // The last quarter stands for times before 0.
+        let wrapped = if at > 3 * length / 4 { length as f32 } else { 0.0 };
+        Extreme { value: excess[at], time_s: (at as f32 + between - wrapped) / self.rate }
     }
 }

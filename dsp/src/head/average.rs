@@ -28,11 +28,11 @@ pub fn ring_offsets_s(points: &[Point]) -> impl Iterator<Item = f32> {
     points.iter().map(move |point| ring(point).map_or(0.0, |ahead| ahead.arrivals_s.left))
 }
 
-/// At each of some frequencies, the terms' factors for the shadow in dB and for the phase delay in µs.
+/// At each of some frequencies, the terms' factors for the ILD in dB and for the ITD, as a phase delay, in µs.
 pub struct Interaural {
     hz: Vec<f32>,
-    shadows: Vec<Vec<f32>>,
-    delays: Vec<Vec<f32>>,
+    ilds: Vec<Vec<f32>>,
+    itds: Vec<Vec<f32>>,
 }
 
 impl Interaural {
@@ -41,12 +41,12 @@ impl Interaural {
         let rows: Vec<_> = include_str!("../../data/average.csv").lines().filter_map(numbers).collect();
         Self {
             hz: rows.iter().map(|row| row[0]).collect(),
-            shadows: rows.iter().map(|row| row[1..=TERMS].to_vec()).collect(),
-            delays: rows.iter().map(|row| row[TERMS + 1..].to_vec()).collect(),
+            ilds: rows.iter().map(|row| row[1..=TERMS].to_vec()).collect(),
+            itds: rows.iter().map(|row| row[TERMS + 1..].to_vec()).collect(),
         }
     }
 
-    /// Seconds by which the far ear is late, and the rest of its spectrum over the near ear's on bins of `bin_hz`.
+    /// The ITD in seconds, and the rest of the far ear's spectrum over the near ear's on bins of `bin_hz`.
     pub fn far_ear(&self, direction: Vec3, bin_hz: f32) -> (f32, impl Iterator<Item = Complex32>) {
         let terms = terms([direction.x, direction.y.abs(), direction.z]);
         let sums = |rows: &[Vec<f32>], unit: f32| -> Vec<f32> {
@@ -54,15 +54,16 @@ impl Interaural {
                 .map(|row| unit * row.iter().zip(terms).map(|(factor, term)| factor * term).sum::<f32>())
                 .collect()
         };
-        let (shadows, delays_s) = (sums(&self.shadows, LN_10 / 20.0), sums(&self.delays, 1e-6));
-        let late_s = interpolate(&self.hz, &delays_s, ARRIVAL_HZ);
+        let ilds_nepers = sums(&self.ilds, LN_10 / 20.0);
+        let itds_s = sums(&self.itds, 1e-6);
+        let itd_s = interpolate(&self.hz, &itds_s, ARRIVAL_HZ);
         let (lowest, highest) = (self.hz[0], self.hz[self.hz.len() - 1]);
         let value = move |index: u16| {
             let hz = f32::from(index) * bin_hz;
-            let shadow = interpolate(&self.hz, &shadows, hz) * (hz / lowest).min(1.0).powi(2);
-            Complex32::new(-shadow, -TAU * hz.min(highest) * (interpolate(&self.hz, &delays_s, hz) - late_s))
-                .exp()
+            let ild = interpolate(&self.hz, &ilds_nepers, hz) * (hz / lowest).min(1.0).powi(2);
+            let further_delay_s = interpolate(&self.hz, &itds_s, hz) - itd_s;
+            Complex32::new(-ild, -TAU * hz.min(highest) * further_delay_s).exp()
         };
-        (late_s, (0..).map(value))
+        (itd_s, (0..).map(value))
     }
 }

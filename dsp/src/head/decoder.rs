@@ -85,8 +85,8 @@ impl Decoder {
 
     /// Writes a channel's taps, stretched in time about their middle.
     pub fn taps(&self, grid: &Grid, channel: usize, is_aligned: bool, scale: f32, taps: &mut [Complex32]) {
-        let (fine, middle) =
-            (&(if is_aligned { &self.aligned } else { &self.free })[channel], delay(grid) as f32);
+        let fine = if is_aligned { &self.aligned[channel] } else { &self.free[channel] };
+        let middle = delay(grid) as f32;
         for (index, tap) in taps.iter_mut().enumerate() {
             let place = OVERSAMPLING as f32 * (middle + (index as f32 - middle) / scale);
             let around = (place >= 1.0).then(|| fine.get(place as usize - 1..place as usize + 3)).flatten();
@@ -101,6 +101,10 @@ impl Decoder {
 struct Coefficients {
     re: Gains,
     im: Gains,
+}
+
+impl Coefficients {
+    const ZERO: Self = Self { re: [0.0; MOST_CHANNELS], im: [0.0; MOST_CHANNELS] };
 }
 
 struct Fit<'a> {
@@ -129,18 +133,14 @@ impl Fit<'_> {
 
     /// One ear's coefficients at each bin.
     fn spectra(&self, ear: usize, projections: &[Gains], aligns: bool) -> Vec<Coefficients> {
-        let (mut spectra, mut phases) = (Vec::<Coefficients>::new(), vec![0.0_f32; self.hrtfs.len()]);
+        let mut spectra = Vec::new();
+        let mut phases = vec![0.0_f32; self.hrtfs.len()];
         let mut targets = vec![Complex32::ZERO; self.hrtfs.len()];
-        let mut last = Coefficients { re: [0.0; MOST_CHANNELS], im: [0.0; MOST_CHANNELS] };
+        let mut last = Coefficients::ZERO;
         for index in 0..=self.grid.taps / 2 {
             let hz = index as f32 * self.grid.bin_hz;
-            let kept = if aligns { smoothstep(ALIGNING_HZ[1], ALIGNING_HZ[0], hz) } else { 1.0 };
-            let passes = match hz {
-                _ if hz > BAND_HZ[BANDS - 1] => 0,
-                _ if hz > self.phase_up_to_hz && hz < ALIGNING_HZ[0] => PASSES,
-                _ => 1,
-            };
-            for _ in 0..passes {
+            let phase_share = if aligns { smoothstep(ALIGNING_HZ[1], ALIGNING_HZ[0], hz) } else { 1.0 };
+            for _ in 0..self.passes(hz) {
                 for (point, (target, phase)) in targets.iter_mut().zip(&mut phases).enumerate() {
                     let wanted = bin(&self.hrtfs[point][ear], index);
                     // The phase is followed from bin to bin, whole turns and all, so that it can be unwound.
@@ -149,10 +149,10 @@ impl Fit<'_> {
                         *target = wanted;
                         continue;
                     }
-                    if kept == 1.0 {
+                    if phase_share == 1.0 {
                         *phase += (self.response(&last, point) * target.conj()).arg();
                     }
-                    *target = Complex32::from_polar(wanted.norm_sqr().sqrt(), kept * *phase);
+                    *target = Complex32::from_polar(wanted.norm_sqr().sqrt(), phase_share * *phase);
                 }
                 last = dispatch!(self.grid.level, simd => self.project(simd, projections, &targets));
             }
@@ -161,13 +161,25 @@ impl Fit<'_> {
         spectra
     }
 
+    /// How often one frequency is fitted. Above the highest band it keeps the coefficients of the one before.
+    fn passes(&self, hz: f32) -> usize {
+        if hz > BAND_HZ[BANDS - 1] {
+            0
+        } else if hz > self.phase_up_to_hz && hz < ALIGNING_HZ[0] {
+            PASSES
+        } else {
+            1
+        }
+    }
+
     /// What a wave from one of the directions gives.
     fn response(&self, coefficients: &Coefficients, point: usize) -> Complex32 {
         dispatch!(self.grid.level, simd => {
             let mut sum = Cx::splat(simd, 0.0, 0.0);
             for first in (0..self.channels).step_by(LANES) {
                 let load = |values: &Gains| Real::from_slice(simd, &values[first..first + LANES]);
-                sum = sum.add_scaled(Cx { re: load(&coefficients.re), im: load(&coefficients.im) }, load(&self.gains[point]));
+                let channels = Cx { re: load(&coefficients.re), im: load(&coefficients.im) };
+                sum = sum.add_scaled(channels, load(&self.gains[point]));
             }
             Complex32::new(sum.re.reduce_sum(), sum.im.reduce_sum())
         })
@@ -175,7 +187,7 @@ impl Fit<'_> {
 
     #[inline(always)]
     fn project<S: Simd>(&self, simd: S, projections: &[Gains], targets: &[Complex32]) -> Coefficients {
-        let mut found = Coefficients { re: [0.0; MOST_CHANNELS], im: [0.0; MOST_CHANNELS] };
+        let mut found = Coefficients::ZERO;
         for first in (0..self.channels).step_by(LANES) {
             let mut sum = Cx::splat(simd, 0.0, 0.0);
             for (target, projection) in targets.iter().zip(projections) {

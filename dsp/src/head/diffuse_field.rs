@@ -1,4 +1,4 @@
-//! Takes the measuring loudspeaker, the microphones and the ear canal out of a head's responses
+//! Takes the measuring loudspeaker, the microphones and the ear canal out of a head's HRIRs
 //! (Gardner 1997, section 3.2.4), and continues them where that loudspeaker gave nothing.
 
 use std::f32::consts::{PI, TAU};
@@ -15,6 +15,13 @@ const LOWEST_HZ: f32 = 200.0;
 const HIGHEST_HZ: [f32; 2] = [19_000.0, 21_500.0];
 /// The most that is boosted, as a ratio of powers, where a measurement has next to nothing.
 const MOST_BOOST: f32 = 1e4;
+const SMOOTHING_OCTAVES: f32 = 1.0 / 3.0;
+/// The measuring chain's excess phase is taken out whole below the first frequency, and not at all above the second.
+const EXCESS_PHASE_HZ: [f32; 2] = [1_000.0, 3_000.0];
+/// The constant gain of the treble is the RMS at this many frequencies, 1% apart, from where it starts to fade in.
+const TREBLE_STEPS: usize = 16;
+/// Measurements crowd each other from this cosine of their angle on: 26°.
+const CROWDING_COSINE: f32 = 0.9;
 
 /// The inverse of what all directions have in common, on a fine grid of frequencies.
 pub struct DiffuseField {
@@ -25,7 +32,8 @@ impl DiffuseField {
     pub fn new(hrirs: &HrirSet) -> Self {
         let mut transform = Self::transform(hrirs);
         let (bins, bin_hz) = (transform.spectrum.len(), hrirs.rate / transform.signal.len() as f32);
-        let phased = ((3_000.0 / bin_hz) as usize).min(bins);
+        let [whole_hz, gone_hz] = EXCESS_PHASE_HZ;
+        let phased = ((gone_hz / bin_hz) as usize).min(bins);
         let (mut power, mut coherent) = (vec![0.0; bins], vec![Complex32::ZERO; phased]);
         for (point, share) in hrirs.points.iter().zip(shares(&hrirs.points)) {
             for ear in 0..2 {
@@ -40,7 +48,7 @@ impl DiffuseField {
                 }
             }
         }
-        let power = smoothed(&power, 1.0 / 3.0);
+        let power = smoothed(&power, SMOOTHING_OCTAVES);
         let floor = power.iter().fold(f32::MIN_POSITIVE, |most, &each| most.max(each)) / MOST_BOOST;
         for (bin, power) in transform.spectrum.iter_mut().zip(power) {
             *bin = (-0.5 * power.max(floor).ln()).into();
@@ -51,8 +59,9 @@ impl DiffuseField {
         // The chain's excess phase in the bass goes too, so that the bass can be continued as a pure delay.
         let mut phase = 0.0;
         for (index, (inverse, sum)) in inverse.iter_mut().zip(coherent).enumerate().rev() {
+            // Unwrapped: it goes to the next angle by the shorter way.
             phase += ((sum * *inverse).arg() - phase + PI).rem_euclid(TAU) - PI;
-            *inverse *= Complex32::cis(-phase * smoothstep(3_000.0, 1_000.0, index as f32 * bin_hz));
+            *inverse *= Complex32::cis(-phase * smoothstep(gone_hz, whole_hz, index as f32 * bin_hz));
         }
         Self { inverse }
     }
@@ -87,13 +96,12 @@ impl DiffuseField {
                 .sum::<Complex32>()
         };
         let [fading, gone] = HIGHEST_HZ.map(|hz| hz * (rate / 44_100.0).min(1.0));
-        let treble = ((0..16).map(|step| at(fading * (1.0 - step as f32 / 100.0)).norm_sqr()).sum::<f32>()
-            / 16.0)
-            .sqrt();
-        let bass = (at(LOWEST_HZ) * Complex32::cis(TAU * LOWEST_HZ * onset_s) + 1e-9).ln();
+        let treble_power = |step: usize| at(fading * (1.0 - step as f32 / 100.0)).norm_sqr();
+        let treble = ((0..TREBLE_STEPS).map(treble_power).sum::<f32>() / TREBLE_STEPS as f32).sqrt();
+        let log_bass = (at(LOWEST_HZ) * Complex32::cis(TAU * LOWEST_HZ * onset_s) + 1e-9).ln();
         let value = |(index, early): (usize, Complex32)| match index as f32 * bin_hz {
             hz if hz < LOWEST_HZ => {
-                Complex32::new(bass.re * (hz / LOWEST_HZ).powi(2), bass.im * hz / LOWEST_HZ).exp()
+                Complex32::new(log_bass.re * (hz / LOWEST_HZ).powi(2), log_bass.im * hz / LOWEST_HZ).exp()
             }
             hz if hz < gone => treble + (at(hz) * early - treble) * smoothstep(gone, fading, hz),
             _ => treble.into(),
@@ -112,7 +120,8 @@ fn advance(seconds: f32, bin_hz: f32) -> impl Iterator<Item = Complex32> {
 /// Each direction's share of the field: less where measurements crowd, and in all 1.
 fn shares(points: &[Point]) -> Vec<f32> {
     let crowd = |point: &Point| {
-        points.iter().map(|other| smoothstep(0.9, 1.0, other.direction.dot(point.direction))).sum::<f32>()
+        let cosines = points.iter().map(|other| other.direction.dot(point.direction));
+        cosines.map(|cosine| smoothstep(CROWDING_COSINE, 1.0, cosine)).sum::<f32>()
     };
     let shares: Vec<_> = points.iter().map(|point| crowd(point).recip()).collect();
     let total: f32 = shares.iter().sum();

@@ -8,9 +8,13 @@ use crate::{Direction, Ears};
 /// A direction further than this from every measured one lies in a gap.
 const GAP_DEG: f32 = 19.0;
 /// How much more a step in lateral angle counts than any other. Directions at one lateral angle share
-/// their interaural delay, so they are the best stand-ins for each other.
+/// their ITD, so they are the best stand-ins for each other.
 const LATERAL_WEIGHT: f32 = 4.0;
+/// The measured directions that a guess is mixed from.
 const PARTS: usize = 6;
+/// One with this share of the last one's weight ties with it. Ties are all kept, or a symmetric head would lean
+/// to one side.
+const TIE: f32 = 0.999;
 
 /// A direction in a gap, as a mixture of measured ones.
 pub struct Guess {
@@ -45,27 +49,25 @@ pub fn guesses(points: &[Point]) -> Vec<Guess> {
         (0..count)
             .map(move |step| Direction::new(360.0 * step as f32 / count as f32, elevation as f32).unit())
     };
+    let directions = (-90..=90).step_by(15).flat_map(ring);
+    let missing = directions.filter(|&direction| in_a_gap(direction, points));
+    missing.map(|direction| guess(direction, points)).collect()
+}
+
+/// Weights the nearest measured directions by the inverse sixth power of their distance.
+fn guess(direction: Vec3, points: &[Point]) -> Guess {
     let lateral = |direction: Vec3| direction.y.clamp(-1.0, 1.0).asin();
-    let guess = |direction: Vec3| {
-        let remoteness = |point: &Point| {
-            let sideways = LATERAL_WEIGHT * (lateral(point.direction) - lateral(direction));
-            point.direction.distance_squared(direction) + sideways * sideways
-        };
-        let mut parts: Vec<_> = points.iter().map(|point| remoteness(point).powi(-3)).enumerate().collect();
-        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        // Ties are all kept, or a symmetric head would lean to one side.
-        let least = 0.999 * parts[PARTS.min(parts.len()) - 1].1;
-        parts.retain(|&(_, weight)| weight >= least);
-        let total: f32 = parts.iter().map(|(_, weight)| weight).sum();
-        for (_, weight) in parts.iter_mut() {
-            *weight /= total;
-        }
-        Guess { direction, parts }
+    let distance_squared = |point: &Point| {
+        let sideways = LATERAL_WEIGHT * (lateral(point.direction) - lateral(direction));
+        point.direction.distance_squared(direction) + sideways * sideways
     };
-    (-90..=90)
-        .step_by(15)
-        .flat_map(ring)
-        .filter(|&direction| in_a_gap(direction, points))
-        .map(guess)
-        .collect()
+    let mut parts: Vec<_> = points.iter().map(|point| distance_squared(point).powi(-3)).enumerate().collect();
+    parts.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (_, last_weight) = parts[PARTS.min(parts.len()) - 1];
+    parts.retain(|&(_, weight)| weight >= TIE * last_weight);
+    let total: f32 = parts.iter().map(|(_, weight)| weight).sum();
+    for (_, weight) in parts.iter_mut() {
+        *weight /= total;
+    }
+    Guess { direction, parts }
 }

@@ -1,10 +1,13 @@
 //! From measurements as laboratories make them to one trimmed, timed HRIR for each ear and direction.
 
+use std::ops::RangeInclusive;
+
 use glam::Vec3;
 
 use super::Measurement;
 use super::arrival::Timer;
 use super::point::Point;
+use crate::plumbing::convolver::peak;
 use crate::{Ears, Error, Format};
 
 /// Kept before the first sound, for responses that ring before their peak.
@@ -15,10 +18,22 @@ const LENGTH_S: f32 = 0.012;
 const MOST_LATE_ENERGY: f32 = 0.04;
 /// Denser grids are thinned. This is still one direction in every 3°.
 const MOST_DIRECTIONS: usize = 4_096;
-/// The delay between the ears for a source at the side: an adult's is about 700 µs.
-const INTERAURAL_S: std::ops::RangeInclusive<f32> = 200e-6..=1_500e-6;
+/// Directions that are closer than this count as one. It grows by the factor until few enough are left.
+const LEAST_SPACING_DEG: f32 = 0.4;
+const SPACING_GROWTH: f32 = 1.3;
+/// The ITD for a source at the side: an adult's is about 700 µs.
+const ITD_S: RangeInclusive<f32> = 200e-6..=1_500e-6;
 /// No ear is further than this from the middle of the head. More is a loudspeaker that stood further off.
 const MOST_COMMON_DELAY_S: f32 = 0.5e-3;
+/// A distance outside these, which no measuring loudspeaker can have, stands for "far".
+const DISTANCES_M: RangeInclusive<f32> = 0.12..=20.0;
+const FAR_M: f32 = 2.0;
+/// The default distance of the loudspeakers that play.
+const USUAL_DISTANCE_M: f32 = 1.4;
+/// An HRIR's first sound is where it reaches this share of its peak, 14 dB down.
+const ONSET_LEVEL: f32 = 0.2;
+/// The ITD is judged on directions with a greater sine of the lateral angle than this: 14°.
+const SIDEWAYS_SINE: f32 = 0.25;
 
 pub struct HrirSet {
     pub rate: f32,
@@ -56,20 +71,14 @@ impl HrirSet {
                 1e3 * LENGTH_S
             ));
         }
-        let length = length.min(
-            chosen
-                .iter()
-                .map(|each| each.responses.left.len().max(each.responses.right.len()))
-                .max()
-                .unwrap_or(0),
-        );
+        let lengths = chosen.iter().map(|each| each.responses.left.len().max(each.responses.right.len()));
+        let length = length.min(lengths.max().unwrap_or(0));
         let mut points: Vec<_> =
             chosen.into_iter().map(|each| trimmed(each, rate, length, loudest)).collect();
         Timer::new(rate, length).time(&mut points);
         centre(&mut points);
         check_sides(&points)?;
-        // A distance that no loudspeaker can have stands for "far".
-        let distance_m = if (0.12..=20.0).contains(&distance_m) { distance_m } else { 2.0 };
+        let distance_m = if DISTANCES_M.contains(&distance_m) { distance_m } else { FAR_M };
         Ok(Self { rate, distance_m, length, points })
     }
 }
@@ -78,10 +87,6 @@ fn is_finite(measurement: &Measurement) -> bool {
     let Measurement { direction, distance_m, responses, delays_s } = measurement;
     let numbers = [direction.azimuth, direction.elevation, *distance_m, delays_s.left, delays_s.right];
     numbers.iter().chain(&responses.left).chain(&responses.right).all(|number| number.is_finite())
-}
-
-fn peak(response: &[f32]) -> f32 {
-    response.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
 fn median(mut values: Vec<f32>) -> f32 {
@@ -105,7 +110,7 @@ fn commonest_distance(measurements: &[&Measurement]) -> f32 {
     };
     let groups = distances.iter().map(|&distance| around(distance));
     let middle = |group: &[f32]| group[group.len() / 2];
-    let unusual = |group: &[f32]| (middle(group) - 1.4).abs();
+    let unusual = |group: &[f32]| (middle(group) - USUAL_DISTANCE_M).abs();
     groups.max_by(|a, b| a.len().cmp(&b.len()).then(unusual(b).total_cmp(&unusual(a)))).map_or(0.0, middle)
 }
 
@@ -113,7 +118,7 @@ fn commonest_distance(measurements: &[&Measurement]) -> f32 {
 fn thinned(mut measurements: Vec<&Measurement>) -> Vec<&Measurement> {
     // The horizon matters most, so it goes first.
     measurements.sort_by(|a, b| a.direction.unit().z.abs().total_cmp(&b.direction.unit().z.abs()));
-    let mut spacing = 0.4_f32.to_radians();
+    let mut spacing = LEAST_SPACING_DEG.to_radians();
     loop {
         let mut kept: Vec<(Vec3, &Measurement)> = Vec::new();
         for &measurement in &measurements {
@@ -130,13 +135,13 @@ fn thinned(mut measurements: Vec<&Measurement>) -> Vec<&Measurement> {
         if kept.len() <= MOST_DIRECTIONS {
             return kept.into_iter().map(|(_, measurement)| measurement).collect();
         }
-        spacing *= 1.3;
+        spacing *= SPACING_GROWTH;
     }
 }
 
 /// The first sample that is kept of a response.
 fn start(response: &[f32], rate: f32) -> usize {
-    let threshold = 0.2 * peak(response);
+    let threshold = ONSET_LEVEL * peak(response);
     let onset = response.iter().position(|sample| sample.abs() >= threshold).unwrap_or(0);
     onset.saturating_sub((BEFORE_S * rate) as usize)
 }
@@ -160,7 +165,7 @@ fn trimmed(measurement: &Measurement, rate: f32, length: usize, loudest: f32) ->
     let starts = Ears::from_fn(|ear| start(&measurement.responses[ear], rate));
     let responses = Ears::from_fn(|ear| {
         let rest = &measurement.responses[ear][starts[ear]..];
-        // A response that is cut short fades out.
+        // A response that is cut short fades out over its last eighth.
         let fade = |index: usize| {
             if rest.len() > length { ((length - index) as f32 * 8.0 / length as f32).min(1.0) } else { 1.0 }
         };
@@ -178,9 +183,9 @@ fn centre(points: &mut [Point]) {
     let middle = median(points.iter().map(mean).collect());
     for point in points {
         let common = (mean(point) - middle).clamp(-MOST_COMMON_DELAY_S, MOST_COMMON_DELAY_S);
-        let half = point.arrivals_s.right / 2.0 - point.arrivals_s.left / 2.0;
-        let half = half.clamp(-INTERAURAL_S.end(), *INTERAURAL_S.end());
-        point.arrivals_s = Ears { left: common - half, right: common + half };
+        let half_itd = point.arrivals_s.right / 2.0 - point.arrivals_s.left / 2.0;
+        let half_itd = half_itd.clamp(-ITD_S.end(), *ITD_S.end());
+        point.arrivals_s = Ears { left: common - half_itd, right: common + half_itd };
     }
 }
 
@@ -192,22 +197,23 @@ fn check_sides(points: &[Point]) -> Result<(), String> {
             points.len()
         ));
     }
-    let sideways: Vec<_> = points.iter().filter(|point| point.direction.y.abs() > 0.25).collect();
+    let sideways: Vec<_> = points.iter().filter(|point| point.direction.y.abs() > SIDEWAYS_SINE).collect();
     if sideways.is_empty() {
         return Err("no source was measured at either side; are its angles in degrees?".into());
     }
-    let at_the_side = |point: &&Point| (point.arrivals_s.right - point.arrivals_s.left) / point.direction.y;
-    match median(sideways.iter().map(at_the_side).collect()) {
-        delay_s if INTERAURAL_S.contains(&delay_s) => {}
-        delay_s if delay_s <= -INTERAURAL_S.start() => {
+    let itd_at_the_side =
+        |point: &&Point| (point.arrivals_s.right - point.arrivals_s.left) / point.direction.y;
+    match median(sideways.iter().map(itd_at_the_side).collect()) {
+        itd_s if ITD_S.contains(&itd_s) => {}
+        itd_s if itd_s <= -ITD_S.start() => {
             return Err(
                 "left and right are mirrored: a source on the left reaches the right ear first".into()
             );
         }
-        delay_s if delay_s > *INTERAURAL_S.end() => {
+        itd_s if itd_s > *ITD_S.end() => {
             return Err(format!(
                 "the ears are {:.1} ms apart, which no head is; is its sample rate right?",
-                1e3 * delay_s
+                1e3 * itd_s
             ));
         }
         _ => return Err("there is no delay between the ears; export it with its interaural delay".into()),

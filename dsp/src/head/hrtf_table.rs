@@ -7,7 +7,9 @@ use std::sync::Arc;
 use glam::Vec3;
 use rustfft::num_complex::Complex32;
 
+use super::average::Interaural;
 use super::diffuse_field::DiffuseField;
+use super::fit::Fit;
 use super::gaps::Guess;
 use super::nearness::{RADIUS_M, SPHERE, Sphere};
 use super::point::Point;
@@ -20,14 +22,18 @@ use crate::plumbing::simd::*;
 use crate::{Ears, Settings};
 
 /// Inside this distance a source loses its direction, and in the middle both ears hear it as it is.
-const INSIDE_M: f32 = 0.12;
+pub const INSIDE_M: f32 = 0.12;
 
 /// No ear gains more, 18 dB, in one direction over the mean of all. A damaged measurement could.
 const MOST_GAIN: f32 = 8.0;
 
-/// One ear's response from one direction.
+/// The most, 6 dB, that a guessed HRTF is raised by, to make up for what its parts cancel of each other.
+const MOST_MAKE_UP_GAIN: f32 = 2.0;
+
+/// One ear's HRTF for one direction.
 #[derive(Clone)]
 struct Entry {
+    /// Without its arrival time.
     aligned: Vec<Bins>,
     arrival_s: f32,
     power: Bands,
@@ -93,21 +99,12 @@ impl Hrtf {
 
 impl HrtfTable {
     pub(super) fn new(head: &Shared, bin_hz: f32) -> Self {
-        let (HeadData { hrirs, diffuse_field, guesses, .. }, interaural) =
-            (&*head.data, head.interaural.as_ref());
+        let HeadData { hrirs, guesses, .. } = &*head.data;
+        let interaural = head.interaural.as_ref();
         let bins = ((BAND_HZ[BANDS - 1] / bin_hz) as usize).next_multiple_of(LANES) + LANES;
         let band_weights: Vec<_> =
             (0..bins).step_by(LANES).map(|first| BandWeights::new(first, bin_hz)).collect();
-        let mut transform = DiffuseField::transform(hrirs);
-        let mut measured = |point: &Point| {
-            [0, 1].map(|ear| {
-                let (response, onset_s) = (&point.responses[ear], point.onsets_s[ear]);
-                let spectrum =
-                    diffuse_field.spectrum(&mut transform, hrirs.rate, response, onset_s, bins, bin_hz);
-                Entry::new(spectrum.into_iter(), point.arrivals_s[ear], &band_weights)
-            })
-        };
-        let mut entries: Vec<_> = hrirs.points.iter().map(&mut measured).collect();
+        let mut entries = measured_entries(&head.data, bin_hz, &band_weights);
         if interaural.is_some() {
             for (ears, offset_s) in entries.iter_mut().zip(average::ring_offsets_s(&hrirs.points)) {
                 for entry in ears.iter_mut() {
@@ -124,26 +121,12 @@ impl HrtfTable {
         let directions = measured.chain(guesses.iter().map(|guess| guess.direction));
         if let Some(interaural) = interaural {
             for (ears, direction) in entries.iter_mut().zip(directions.clone()) {
-                let near = &ears[usize::from(direction.y < 0.0)];
-                let (late_s, ratios) = interaural.far_ear(direction, bin_hz);
-                let far = Entry::new(
-                    near.bins().zip(ratios).map(|(near, ratio)| near * ratio),
-                    near.arrival_s + late_s,
-                    &band_weights,
-                );
-                ears[usize::from(direction.y >= 0.0)] = far;
+                replace_far_ear(ears, direction, interaural, bin_hz, &band_weights);
             }
         }
         if let Some(fit) = &head.fit {
-            // The table is of the unscaled head, and the fit is of the scaled one.
-            let heard_bin_hz = bin_hz / scale_of(fit.head_size);
             for (ears, direction) in entries.iter_mut().zip(directions) {
-                for (ear, entry) in ears.iter_mut().enumerate() {
-                    let correction = fit.correction(ear, direction);
-                    let correct = |(index, value)| value * correction.gain(index as f32 * heard_bin_hz);
-                    *entry =
-                        Entry::new(entry.bins().enumerate().map(correct), entry.arrival_s, &band_weights);
-                }
+                apply_fit(ears, direction, fit, bin_hz, &band_weights);
             }
         }
         let trims = head.fit.as_ref().map(|fit| Trims::new(fit, bin_hz)).unwrap_or_default();
@@ -158,57 +141,97 @@ impl HrtfTable {
         }
     }
 
-    /// Fills in `response`; of its spectra, only the first `chunks`.
-    pub fn look_up(&self, grid: &Grid, place: Place, chunks: usize, response: &mut Hrtf) {
-        dispatch!(grid.level, simd => self.look_up_with(simd, grid, place, chunks, response));
+    /// Fills in `hrtf`; of its spectra, only the first `chunks`.
+    pub fn look_up(&self, grid: &Grid, place: Place, chunks: usize, hrtf: &mut Hrtf) {
+        dispatch!(grid.level, simd => self.look_up_with(simd, grid, place, chunks, hrtf));
     }
 
     #[inline(always)]
-    fn look_up_with<S: Simd>(&self, simd: S, grid: &Grid, place: Place, chunks: usize, response: &mut Hrtf) {
+    fn look_up_with<S: Simd>(&self, simd: S, grid: &Grid, place: Place, chunks: usize, hrtf: &mut Hrtf) {
         let scale = scale_of(self.fixed_size.unwrap_or(place.head_size));
-        response.stretcher.set_scale(scale);
+        hrtf.stretcher.set_scale(scale);
         let (direction, outside) = (place.point.normalize_or(Vec3::X), place.outside());
         let corners = self.data.mesh.around(direction);
         let corner =
             |corner: usize, ear: usize| (&self.entries[corners[corner].0][ear], corners[corner].1 * outside);
         let ears = [[corner(0, 0), corner(1, 0), corner(2, 0)], [corner(0, 1), corner(1, 1), corner(2, 1)]];
         for (ear, corners) in ears.iter().enumerate() {
-            response.arrivals_s[ear] = place.late_s
-                + scale * corners.iter().map(|(entry, weight)| entry.arrival_s * weight).sum::<f32>();
+            let unscaled_s: f32 = corners.iter().map(|(entry, weight)| entry.arrival_s * weight).sum();
+            hrtf.arrivals_s[ear] = place.late_s + scale * unscaled_s;
             let mut power = [1.0 - outside; BANDS];
             for (entry, weight) in corners {
                 for (sum, power) in power.iter_mut().zip(entry.power) {
                     *sum += weight * power;
                 }
             }
-            response.power[ear] = response.stretcher.bands(power);
+            hrtf.power[ear] = hrtf.stretcher.bands(power);
         }
         let closeness = scale * RADIUS_M / place.point.length().max(INSIDE_M);
         let mut nearness =
-            self.sphere.change(direction.y, closeness, RADIUS_M / self.distance_m, &response.power);
+            self.sphere.change(direction.y, closeness, RADIUS_M / self.distance_m, &hrtf.power);
 
         for (ear, corners) in ears.iter().enumerate() {
-            for (gain, power) in nearness[ear].iter_mut().zip(&mut response.power[ear]) {
+            for (gain, power) in nearness[ear].iter_mut().zip(&mut hrtf.power[ear]) {
                 *gain = lerp(1.0, *gain, outside);
                 *power *= *gain * *gain;
             }
-            let spectrum = &mut response.spectra[ear][..chunks];
+            let spectrum = &mut hrtf.spectra[ear][..chunks];
             if scale == 1.0 {
                 for (index, chunk) in spectrum.iter_mut().enumerate() {
                     *chunk = mix(simd, corners, 1.0 - outside, index).stored();
                 }
             } else {
-                for index in 0..response.stretcher.chunks_needed(chunks) {
-                    response.stretcher.put(index, mix(simd, corners, 1.0 - outside, index));
+                for index in 0..hrtf.stretcher.chunks_needed(chunks) {
+                    hrtf.stretcher.put(index, mix(simd, corners, 1.0 - outside, index));
                 }
-                response.stretcher.stretch(simd, spectrum);
+                hrtf.stretcher.stretch(simd, spectrum);
             }
-            let mut delay = grid.phasor(simd, response.arrivals_s[ear]);
+            let mut delay = grid.phasor(simd, hrtf.arrivals_s[ear]);
             for (chunk, weights) in spectrum.iter_mut().zip(&grid.band_weights) {
                 *chunk =
                     (chunk.load(simd) * delay.advance()).scale(weights.draw(simd, &nearness[ear])).stored();
             }
         }
+    }
+}
+
+/// Both ears' diffuse-field equalised HRTFs, for each direction that was measured.
+fn measured_entries(data: &HeadData, bin_hz: f32, band_weights: &[BandWeights]) -> Vec<[Entry; 2]> {
+    let HeadData { hrirs, diffuse_field, .. } = data;
+    let bins = band_weights.len() * LANES;
+    let mut transform = DiffuseField::transform(hrirs);
+    let both_ears = |point: &Point| {
+        [0, 1].map(|ear| {
+            let (hrir, onset_s) = (&point.responses[ear], point.onsets_s[ear]);
+            let hrtf = diffuse_field.spectrum(&mut transform, hrirs.rate, hrir, onset_s, bins, bin_hz);
+            Entry::new(hrtf.into_iter(), point.arrivals_s[ear], band_weights)
+        })
+    };
+    hrirs.points.iter().map(both_ears).collect()
+}
+
+/// Makes the far ear's HRTF from the near ear's, with the average person's ITD and ILD.
+fn replace_far_ear(
+    [left, right]: &mut [Entry; 2],
+    direction: Vec3,
+    interaural: &Interaural,
+    bin_hz: f32,
+    band_weights: &[BandWeights],
+) {
+    let (near, far) = if direction.y < 0.0 { (right, left) } else { (left, right) };
+    let (itd_s, ratios) = interaural.far_ear(direction, bin_hz);
+    let bins = near.bins().zip(ratios).map(|(value, ratio)| value * ratio);
+    *far = Entry::new(bins, near.arrival_s + itd_s, band_weights);
+}
+
+/// Corrects both ears' HRTFs for one person.
+fn apply_fit(ears: &mut [Entry; 2], direction: Vec3, fit: &Fit, bin_hz: f32, band_weights: &[BandWeights]) {
+    // The table is of the unscaled head, and the fit is of the scaled one.
+    let heard_bin_hz = bin_hz / scale_of(fit.head_size);
+    for (ear, entry) in ears.iter_mut().enumerate() {
+        let correction = fit.correction(ear, direction);
+        let correct = |(index, value)| value * correction.gain(index as f32 * heard_bin_hz);
+        *entry = Entry::new(entry.bins().enumerate().map(correct), entry.arrival_s, band_weights);
     }
 }
 
@@ -256,7 +279,8 @@ impl Entry {
         let mixed = Self::new((0..band_weights.len() * LANES).map(mean), arrival_s, band_weights);
         // Unlike responses cancel in the treble. They get their power back.
         let wanted = |band: usize| parts().map(|(entry, weight)| entry.power[band] * weight).sum::<f32>();
-        let gains: Bands = std::array::from_fn(|band| (wanted(band) / mixed.power[band]).sqrt().min(2.0));
+        let gains: Bands =
+            std::array::from_fn(|band| (wanted(band) / mixed.power[band]).sqrt().min(MOST_MAKE_UP_GAIN));
         let gains = band_weights
             .iter()
             .flat_map(|weights| dispatch!(Level::baseline(), simd => weights.draw(simd, &gains).to_array()));

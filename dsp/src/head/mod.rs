@@ -29,7 +29,7 @@ use diffuse_field::DiffuseField;
 use fit::Fit;
 use gaps::Guess;
 use hrir_set::HrirSet;
-pub use hrtf_table::{Hrtf, HrtfTable, Place};
+pub use hrtf_table::{Hrtf, HrtfTable, INSIDE_M, Place};
 use mesh::Mesh;
 use rustfft::num_complex::Complex32;
 
@@ -167,9 +167,9 @@ impl Head {
     pub(crate) fn prepared(&self, grid: &Grid, order: Option<usize>) -> PreparedHead {
         let table = self.table(grid);
         let decoder = |order: usize| {
-            self.shared
-                .decoders
-                .get((grid.rate as u32) << 3 | order as u32, || Decoder::new(grid, &table, order))
+            // An order, which is at most 7, fits in three bits.
+            let key = (grid.rate as u32) << 3 | order as u32;
+            self.shared.decoders.get(key, || Decoder::new(grid, &table, order))
         };
         PreparedHead { decoder: order.map(decoder), table }
     }

@@ -18,6 +18,8 @@ pub const RADIUS_M: f32 = 0.0875;
 const CLOSEST: f32 = 0.7;
 const DISTANCES: usize = 15;
 const ANGLES: usize = 25;
+/// The series is summed to this many orders past the sphere's circumference in wavelengths.
+const EXTRA_ORDERS: u32 = 40;
 /// Above this a head's shadow is nothing like a sphere's, so the change found here is kept.
 const HIGHEST_HZ: f32 = 8_000.0;
 
@@ -46,14 +48,15 @@ fn pressure(size: f64, closeness: f64, cosine: f64) -> Complex64 {
     // before, at the surface and at the source, and the source's over the surface's.
     let (mut surface, mut source, mut ratio) = (-Complex64::I, -Complex64::I, Complex64::from(closeness));
     let (mut legendre, mut previous, mut sum) = (1.0, 0.0, Complex64::ZERO);
-    for order in 0..size as u32 + 40 {
+    for order in 0..size as u32 + EXTRA_ORDERS {
         let order = f64::from(order);
         sum += (2.0 * order + 1.0) * legendre * ratio / (surface.inv() - (order + 1.0) / size);
         surface = (2.0 * order + 1.0) / size - surface.inv();
         source = (2.0 * order + 1.0) / range - source.inv();
         ratio *= source / surface;
-        (legendre, previous) =
-            (((2.0 * order + 1.0) * cosine * legendre - order * previous) / (order + 1.0), legendre);
+        let next = ((2.0 * order + 1.0) * cosine * legendre - order * previous) / (order + 1.0);
+        previous = legendre;
+        legendre = next;
     }
     sum / (closeness * size)
 }

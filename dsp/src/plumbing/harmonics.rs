@@ -76,13 +76,15 @@ impl Quadrature {
     /// Gauss–Legendre rings of evenly spaced azimuths. It is exact for a pattern of order `exact_to` against the
     /// harmonics of no higher order.
     pub fn new(harmonics: &Harmonics, exact_to: usize) -> Self {
-        let (mut directions, mut projections, azimuths) = (Vec::new(), Vec::new(), 2 * exact_to + 2);
+        let azimuths = 2 * exact_to + 2;
+        let (mut directions, mut projections) = (Vec::new(), Vec::new());
         for (height, weight) in gauss_legendre(exact_to + 1) {
+            let radius = (1.0 - height * height).sqrt();
+            let share = (weight / 2.0) as f32 / azimuths as f32;
             for step in 0..azimuths {
-                let ((left, forward), level) =
-                    ((TAU * step as f64 / azimuths as f64).sin_cos(), (1.0 - height * height).sqrt());
-                let direction = Vec3::new((forward * level) as f32, (left * level) as f32, height as f32);
-                let (gains, share) = (harmonics.of(direction), (weight / 2.0) as f32 / azimuths as f32);
+                let (left, forward) = (TAU * step as f64 / azimuths as f64).sin_cos();
+                let direction = Vec3::new((forward * radius) as f32, (left * radius) as f32, height as f32);
+                let gains = harmonics.of(direction);
                 directions.push(direction);
                 // The mean square of a harmonic of order n is 1 / (2n + 1).
                 projections.push(std::array::from_fn(|channel| {
@@ -102,7 +104,9 @@ impl Quadrature {
             one.iter().zip(other).zip(&weights).map(|((a, b), weight)| a * b * weight).sum()
         };
         let add = |sums: &mut [f32], factor: f32, values: &[f32]| {
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value)
+            for (sum, value) in sums.iter_mut().zip(values) {
+                *sum += factor * value;
+            }
         };
         let mut projections = vec![[0.0; MOST_CHANNELS]; gains.len()];
         // Each pattern's value in each direction, and its coefficients.

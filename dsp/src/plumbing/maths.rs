@@ -8,6 +8,8 @@ use rustfft::{Fft, FftPlanner};
 
 /// A recursive filter's state below this is set to 0, long before it would become denormal and slow.
 pub const NEGLIGIBLE: f32 = 1e-15;
+/// A sample or a gain past this, 100 dB over full scale, is no sound but a fault, like NaN and infinity.
+pub const ABSURD: f32 = 1e5;
 
 #[inline(always)]
 pub fn flushed(value: f32) -> f32 {

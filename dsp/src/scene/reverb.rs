@@ -20,16 +20,42 @@ const LINE_S: [f32; 2] = [0.014, 0.058];
 const DIFFUSERS_S: [[f32; 4]; 2] = [[0.0013, 0.0029, 0.0047, 0.0073], [0.0017, 0.0023, 0.0053, 0.0067]];
 const DIFFUSION: f32 = 0.6;
 /// The time to fall by 60 dB well below and well above `DAMPING_HZ`: a well-furnished room.
-const DECAY_S: [f32; 2] = [0.7, 0.3];
+const DECAY_S: Shelf = Shelf { bass: 0.7, treble: 0.3 };
 const DAMPING_HZ: f32 = 5_000.0;
 /// Below this, both ears hear a diffuse field much alike.
 const COHERENT_HZ: f32 = 400.0;
 /// Until it is 120 dB down.
-pub const TAIL_S: f32 = 2.0 * DECAY_S[0] + LINE_S[1];
+pub const TAIL_S: f32 = 2.0 * DECAY_S.bass + LINE_S[1];
 
-/// The signs, one bit a line, with which the two inputs enter and the ears' middle and side leave. They are
-/// orthogonal, and bent functions, which the Hadamard matrix spreads evenly over all lines.
-const SIGNS: [u16; 4] = [0xE122, 0x0365, 0xCF56, 0x821B];
+/// One bit a line. They are orthogonal, and bent functions, which the Hadamard matrix spreads evenly over all lines.
+const SIGNS: Ports<u16> = Ports { first_in: 0xE122, second_in: 0x0365, middle_out: 0xCF56, side_out: 0x821B };
+
+/// A value for each way into the network and out of it: the two sends, and the ears' middle and side.
+struct Ports<T> {
+    first_in: T,
+    second_in: T,
+    middle_out: T,
+    side_out: T,
+}
+
+/// A value well below `DAMPING_HZ`, and one well above.
+#[derive(Clone, Copy)]
+struct Shelf {
+    bass: f32,
+    treble: f32,
+}
+
+impl Shelf {
+    fn map(self, each: impl Fn(f32) -> f32) -> Self {
+        Self { bass: each(self.bass), treble: each(self.treble) }
+    }
+
+    /// Gives a chunk these gains. `low_passed` is the same chunk through the damping filter.
+    #[inline(always)]
+    fn apply<S: Simd>(self, chunk: Real<S>, low_passed: Real<S>) -> Real<S> {
+        low_passed.mul_add(self.bass - self.treble, chunk * self.treble)
+    }
+}
 
 /// A delay line that is read and written a chunk at a time.
 struct Ring {
@@ -101,17 +127,17 @@ impl LowPass {
 
 struct Line {
     ring: Ring,
-    /// In the bass and in the treble, with the Hadamard matrix's own.
-    gains: [f32; 2],
-    signs: [f32; 4],
+    /// With the Hadamard matrix's own.
+    gains: Shelf,
+    signs: Ports<f32>,
     state: f32,
 }
 
 pub struct Reverb {
     diffusers: [[Ring; 4]; 2],
     lines: [Line; LINES],
-    /// The output's gain in the bass and in the treble.
-    levels: [f32; 2],
+    /// The output's gain.
+    levels: Shelf,
     damping: LowPass,
     coherence: LowPass,
     /// Of those two filters, for the middle and for the side.
@@ -125,15 +151,20 @@ pub struct Reverb {
 impl Reverb {
     pub fn new(grid: &Grid) -> Self {
         let rate = grid.rate;
-        let mut absorbed = [0.0; 2];
-        let lines = std::array::from_fn(|line| {
+        let mut absorbed = Shelf { bass: 0.0, treble: 0.0 };
+        let lines = std::array::from_fn(|line: usize| {
             let ring =
                 Ring::new(rate * LINE_S[0] * (LINE_S[1] / LINE_S[0]).powf(line as f32 / (LINES - 1) as f32));
             let gains = DECAY_S.map(|decay_s| 1e-3_f32.powf(ring.length as f32 / rate / decay_s));
-            for (absorbed, gain) in absorbed.iter_mut().zip(gains) {
-                *absorbed += 1.0 - gain * gain;
-            }
-            let signs = SIGNS.map(|bits| if bits >> line & 1 == 1 { -UNITARY } else { UNITARY });
+            absorbed.bass += 1.0 - gains.bass * gains.bass;
+            absorbed.treble += 1.0 - gains.treble * gains.treble;
+            let sign = |bits: u16| if bits >> line & 1 == 1 { -UNITARY } else { UNITARY };
+            let signs = Ports {
+                first_in: sign(SIGNS.first_in),
+                second_in: sign(SIGNS.second_in),
+                middle_out: sign(SIGNS.middle_out),
+                side_out: sign(SIGNS.side_out),
+            };
             Line { ring, gains: gains.map(|gain| gain * UNITARY), signs, state: 0.0 }
         });
         Self {
@@ -174,8 +205,9 @@ impl Reverb {
         self.ringing -= first.len();
         dispatch!(self.level, simd => {
             for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
-                let sends = [self.diffuse(0, Real::from_slice(simd, first)), self.diffuse(1, Real::from_slice(simd, second))];
-                let [middle, side] = self.circulate(simd, sends);
+                let first_send = self.diffuse(0, Real::from_slice(simd, first));
+                let second_send = self.diffuse(1, Real::from_slice(simd, second));
+                let [middle, side] = self.circulate(simd, [first_send, second_send]);
                 let [left, right] = self.shape(middle, side);
                 left.store_slice(first);
                 right.store_slice(second);
@@ -206,9 +238,9 @@ impl Reverb {
         for (line, damped) in self.lines.iter_mut().zip(&mut mixed) {
             let late = line.ring.oldest(simd);
             let bass = self.damping.process(&mut line.state, late);
-            *damped = bass.mul_add(line.gains[0] - line.gains[1], late * line.gains[1]);
-            middle = late.mul_add(line.signs[2], middle);
-            side = late.mul_add(line.signs[3], side);
+            *damped = line.gains.apply(late, bass);
+            middle = late.mul_add(line.signs.middle_out, middle);
+            side = late.mul_add(line.signs.side_out, side);
         }
         // The Hadamard matrix of sixteen is that of four, across and then down.
         for group in 0..4 {
@@ -218,7 +250,7 @@ impl Reverb {
             hadamard_of_four(&mut mixed, member, 4);
         }
         for (line, mixed) in self.lines.iter_mut().zip(&mixed) {
-            line.ring.push(first.mul_add(line.signs[0], second.mul_add(line.signs[1], *mixed)));
+            line.ring.push(first.mul_add(line.signs.first_in, second.mul_add(line.signs.second_in, *mixed)));
         }
         [middle, side]
     }
@@ -233,7 +265,7 @@ impl Reverb {
             both.iter_mut().zip(&mut self.output_states).zip(bass_gains)
         {
             let dull = self.damping.process(tone, *chunk);
-            let even = dull.mul_add(self.levels[0] - self.levels[1], *chunk * self.levels[1]);
+            let even = self.levels.apply(*chunk, dull);
             *chunk = self.coherence.process(coherence, even).mul_add(bass_gain, even);
         }
         [both[0] + both[1], both[0] - both[1]]

@@ -6,16 +6,12 @@ use super::rows::{self, Rows, SILENCE, Signal};
 use super::source::Source;
 use super::spread::{DIRECTIONS, Spread};
 use crate::Settings;
+use crate::head::INSIDE_M;
 use crate::plumbing::convolver::{is_silent, peak};
 use crate::plumbing::harmonics::{Gains, Harmonics, MOST_CHANNELS, MOST_ORDER};
-use crate::plumbing::maths::smoothstep;
+use crate::plumbing::maths::{ABSURD, smoothstep};
 use crate::plumbing::simd::*;
 use crate::scene::{MOST_LEVEL, field_rotation};
-
-/// Inside this distance a source loses its direction, and in the middle of the head it is all around.
-const INSIDE_M: f32 = 0.12;
-/// A sample or a gain past this, 100 dB over full scale, is no sound but a fault, like NaN.
-const ABSURD: f32 = 1e5;
 
 /// A source as the listener has it.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,8 +80,8 @@ impl Encoder {
 
     /// Adds a source's sound, with the source as it is at the piece's end.
     pub fn add(&mut self, index: usize, source: &Source, sound: &[f32]) {
-        let (offset, sound) =
-            (Vec3::from(source.position) - self.listener, &sound[..sound.len().min(self.frames)]);
+        let offset = Vec3::from(source.position) - self.listener;
+        let sound = &sound[..sound.len().min(self.frames)];
         let Some(memory) = self.memories.get(index) else { return };
         let is_sane =
             offset.length_squared().is_finite() && source.gain.abs() <= ABSURD && !source.size.is_nan();
@@ -119,8 +115,9 @@ impl Encoder {
     fn pan(&self, Placement { offset, gain, size }: Placement) -> Panning {
         let (metres, direction) = (offset.length(), offset.normalize_or(Vec3::X));
         let level = gain * (self.reference_m / metres).min(MOST_LEVEL);
-        let (point, spread) =
-            self.spread.share_out(direction, size.min(1.0).max(smoothstep(INSIDE_M, 0.0, metres)));
+        // In the middle of the head a source is all around.
+        let size = size.min(1.0).max(smoothstep(INSIDE_M, 0.0, metres));
+        let (point, spread) = self.spread.share_out(direction, size);
         Panning {
             field: self.harmonics.of(direction).map(|gain| level * point * gain),
             spread: spread.map(|gain| level * gain),
@@ -140,7 +137,10 @@ impl Encoder {
     pub fn finish(&mut self, field: &mut [&mut [f32]]) {
         self.spread.process(self.level, self.frames, &mut self.rows);
         if self.rows.is_empty() {
-            return field.iter_mut().for_each(|channel| channel.fill(0.0));
+            for channel in field.iter_mut() {
+                channel.fill(0.0);
+            }
+            return;
         }
         self.rows.mix(self.level, self.frames, &mut self.field);
         for (channel, mixed) in field.iter_mut().zip(&*self.field) {

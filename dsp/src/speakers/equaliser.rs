@@ -21,6 +21,8 @@ const ABSURD_DB: f32 = 1_000.0;
 const LONGEST_S: f32 = 0.5;
 /// A correction may take away more than an inverse does, as with a high-pass filter.
 const MOST_CORRECTING_CUT_DB: f32 = 60.0;
+/// An impulse response has at least this share of its energy in the part that is kept around its peak.
+const LEAST_KEPT_ENERGY: f64 = 0.7;
 
 /// The inverse of a pair of headphones or loudspeakers, or a correction for them.
 #[derive(Clone, Debug)]
@@ -90,20 +92,20 @@ impl Equaliser {
     /// From each of two inputs to its own output.
     pub(crate) fn prepared(&self, grid: &Grid) -> LongFilters {
         let taps = 4 * grid.taps;
-        let mut transform = Transform::new(4 * taps);
+        let fft_length = 4 * taps;
+        let mut transform = Transform::new(fft_length);
         let [left, right] = self.gains_db.each_ref().map(|gains_db| {
             for (index, log) in transform.spectrum.iter_mut().enumerate() {
-                let db = interpolate(&self.hz, gains_db, index as f32 * grid.rate / (4 * taps) as f32);
+                let db = interpolate(&self.hz, gains_db, index as f32 * grid.rate / fft_length as f32);
                 *log = (db * std::f32::consts::LN_10 / 20.0).into();
             }
             transform.add_minimum_phase();
             for bin in transform.spectrum.iter_mut() {
-                *bin = bin.exp() / (4 * taps) as f32;
+                *bin = bin.exp() / fft_length as f32;
             }
             transform.synthesise();
-            (0..taps)
-                .map(|tap| transform.signal[tap] * smoothstep(taps as f32, taps as f32 / 2.0, tap as f32))
-                .collect()
+            let fade_out = |tap: usize| smoothstep(taps as f32, taps as f32 / 2.0, tap as f32);
+            (0..taps).map(|tap| transform.signal[tap] * fade_out(tap)).collect()
         });
         LongFilters::new(grid.block, &[vec![left, Vec::new()], vec![Vec::new(), right]])
     }
@@ -140,26 +142,31 @@ fn smooth_levels_db(rate: f32, repeats: &[Vec<f32>], hz: &[f32]) -> Result<Vec<f
     let mut transform = Transform::new((2 * longest).next_power_of_two());
     let mut power = vec![0.0; transform.spectrum.len()];
     for repeat in repeats {
-        let peak =
-            (0..repeat.len()).max_by(|&a, &b| repeat[a].abs().total_cmp(&repeat[b].abs())).unwrap_or(0);
-        let kept = &repeat[peak.saturating_sub(longest / 4)..repeat.len().min(peak + longest)];
-        let kept: Vec<_> = kept.iter().map(|sample| sample / loudest).collect();
-        let energy = |samples: &[f32], scale: f32| {
-            samples.iter().map(|&sample| f64::from(sample / scale).powi(2)).sum::<f64>()
-        };
-        if energy(&kept, 1.0) < 0.7 * energy(repeat, loudest) {
-            return Err(Error::Response(
-                "its sound goes on and on, so it is a recording and not an impulse response".into(),
-            ));
+        let kept = around_peak(repeat, longest, loudest)?;
+        for (sum, bin) in power.iter_mut().zip(transform.analyse(&kept)) {
+            *sum += bin.norm_sqr();
         }
-        power.iter_mut().zip(transform.analyse(&kept)).for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }
-    let (power, bin_hz) = (smoothed(&power, SMOOTHING_OCTAVES), rate / transform.signal.len() as f32);
+    let power = smoothed(&power, SMOOTHING_OCTAVES);
+    let bin_hz = rate / transform.signal.len() as f32;
     let scale_db = 20.0 * loudest.log10() - 10.0 * (repeats.len() as f32).log10();
-    Ok(hz
-        .iter()
-        .map(|hz| scale_db + 10.0 * (power[(hz / bin_hz).round() as usize] + 1e-20).log10())
-        .collect())
+    let level_db = |&hz: &f32| scale_db + 10.0 * (power[(hz / bin_hz).round() as usize] + 1e-20).log10();
+    Ok(hz.iter().map(level_db).collect())
+}
+
+/// The part of a response from a little before its peak to `longest` samples after it, divided by `loudest`.
+fn around_peak(response: &[f32], longest: usize, loudest: f32) -> Result<Vec<f32>, Error> {
+    let size = |at: usize| response[at].abs();
+    let peak = (0..response.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
+    let kept = &response[peak.saturating_sub(longest / 4)..response.len().min(peak + longest)];
+    let energy =
+        |samples: &[f32]| samples.iter().map(|&sample| f64::from(sample / loudest).powi(2)).sum::<f64>();
+    if energy(kept) < LEAST_KEPT_ENERGY * energy(response) {
+        return Err(Error::Response(
+            "its sound goes on and on, so it is a recording and not an impulse response".into(),
+        ));
+    }
+    Ok(kept.iter().map(|sample| sample / loudest).collect())
 }
 
 fn inverse_db(hz: &[f32], levels: &[f32]) -> Vec<f32> {

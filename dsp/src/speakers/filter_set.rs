@@ -113,7 +113,7 @@ impl FilterSet {
     /// Refuses an engine's rate at which the filters would have over [`Self::MAX_TAPS`]. An engine plays only
     /// that many of them.
     pub fn check_rate(&self, rate: u32) -> Result<(), Error> {
-        let taps = shape(&self.filters)[2];
+        let [_, _, taps] = shape(&self.filters);
         if taps <= self.most_taps_at(rate as f32) {
             return Ok(());
         }
@@ -151,13 +151,13 @@ impl FilterSet {
         let (from, to) = (f64::from(self.rate), f64::from(grid.rate));
         let ringing = vec![0.0; ringing(from, to)];
         let lead = &ringing[self.delay.min(ringing.len())..];
+        let most_taps = self.most_taps_at(grid.rate);
         let to_ear = |set: &[Vec<Vec<f32>>], ear: usize, speaker: usize| {
             let tap = |at: usize| match set {
                 [only] => only[speaker][at] / 2.0,
                 _ => set[ear..].iter().step_by(2).map(|input| input[speaker][at]).sum(),
             };
-            let taps: Vec<_> =
-                (0..set[0][speaker].len().min(self.most_taps_at(grid.rate))).map(tap).collect();
+            let taps: Vec<_> = (0..set[0][speaker].len().min(most_taps)).map(tap).collect();
             resample_response(&[lead, &taps, &ringing].concat(), from, to)
         };
         let prepare = || {
@@ -167,10 +167,8 @@ impl FilterSet {
             });
             LongFilters::new(grid.block, &rows.collect::<Vec<_>>())
         };
-        (
-            self.prepared.get(grid.rate as u32, prepare),
-            ((self.delay.min(2 * self.most_taps_at(grid.rate)) + lead.len()) as f64 * to / from).round()
-                as usize,
-        )
+        let own_delay = self.delay.min(2 * most_taps) + lead.len();
+        let delay = (own_delay as f64 * to / from).round() as usize;
+        (self.prepared.get(grid.rate as u32, prepare), delay)
     }
 }

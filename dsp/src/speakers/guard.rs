@@ -16,6 +16,20 @@ use crate::plumbing::simd::*;
 /// The share of the spectrum that is checked. A fractional delay always ripples at half the rate.
 const CHECKED: f32 = 0.96;
 
+/// A [`Gram`] in memory.
+#[derive(Clone, Default)]
+struct StoredGram {
+    powers: [Reals; 2],
+    cross: Bins,
+}
+
+impl StoredGram {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> Gram<S> {
+        Gram { powers: [self.powers[0].load(simd), self.powers[1].load(simd)], cross: self.cross.load(simd) }
+    }
+}
+
 pub struct Guard {
     forward: Arc<dyn Fft<f32>>,
     shift: Vec<Bins>,
@@ -24,7 +38,7 @@ pub struct Guard {
     /// For each of two inputs, both its filters' spectra.
     spectra: [Vec<[Bins; 2]>; 2],
     /// Of the loudspeakers so far: each input's power, and the product of the two.
-    grams: Vec<([Reals; 2], Bins)>,
+    grams: Vec<StoredGram>,
     /// The most gain at each frequency, over the paths so far.
     gains: Vec<Reals>,
 }
@@ -67,25 +81,22 @@ impl Guard {
             }
         }
         let used = f32::from(taps.len() > 1);
-        for ((powers, cross), (first, second)) in
-            self.grams.iter_mut().zip(self.spectra[0].iter().zip(&self.spectra[1]))
-        {
-            let mut gram =
-                Gram { powers: [powers[0].load(simd), powers[1].load(simd)], cross: cross.load(simd) };
+        let [first, second] = &self.spectra;
+        for (stored, (first, second)) in self.grams.iter_mut().zip(first.iter().zip(second)) {
+            let mut gram = stored.load(simd);
             for (first, second) in first.iter().zip(second) {
                 gram.add([first.load(simd), second.load(simd).scale(used)]);
             }
-            *powers = [Reals(gram.powers[0].to_array()), Reals(gram.powers[1].to_array())];
-            *cross = gram.cross.stored();
+            stored.powers = [Reals(gram.powers[0].to_array()), Reals(gram.powers[1].to_array())];
+            stored.cross = gram.cross.stored();
         }
     }
 
     /// Ends one way to the loudspeakers. If it feeds a loop, `after` is that loop's power gain at each bin.
     pub fn end_path(&mut self, grid: &Grid, after: Option<&[Reals]>) {
         dispatch!(grid.level, simd => {
-            for (chunk, (gains, (powers, cross))) in self.gains.iter_mut().zip(&self.grams).enumerate() {
-                let gram = Gram { powers: [powers[0].load(simd), powers[1].load(simd)], cross: cross.load(simd) };
-                let mut power = gram.greater();
+            for (chunk, (gains, gram)) in self.gains.iter_mut().zip(&self.grams).enumerate() {
+                let mut power = gram.load(simd).greater();
                 if let Some(after) = after {
                     power *= after[chunk.min(after.len() - 1)].load(simd);
                 }

@@ -76,6 +76,22 @@ impl LongFilters {
     }
 }
 
+/// A piece of a stage's work on one partition.
+enum Job {
+    Transform { input: usize },
+    Filter { pair: usize, input: usize },
+    TransformBack { pair: usize },
+}
+
+impl Job {
+    /// Each input's FFT comes first, then for each pair of outputs its filters and its inverse FFT.
+    fn at(index: usize, inputs: usize) -> Self {
+        let Some(index) = index.checked_sub(inputs) else { return Self::Transform { input: index } };
+        let (pair, input) = (index / (inputs + 1), index % (inputs + 1));
+        if input < inputs { Self::Filter { pair, input } } else { Self::TransformBack { pair } }
+    }
+}
+
 struct Stage {
     convolver: Convolver,
     histories: Vec<History>,
@@ -89,8 +105,8 @@ struct Stage {
 impl Stage {
     fn new(block: usize, inputs: usize, filters: &StageFilters) -> Self {
         let size = filters.period * block;
-        let (gathering, playing) =
-            (vec![vec![0.0; size]; inputs], vec![silent_pair(size); filters.filters.len()]);
+        let gathering = vec![vec![0.0; size]; inputs];
+        let playing = vec![silent_pair(size); filters.filters.len()];
         Self {
             convolver: Convolver::new(size, Level::new()),
             histories: (0..inputs).map(|_| History::new(size, filters.partitions)).collect(),
@@ -102,22 +118,22 @@ impl Stage {
         }
     }
 
-    /// Works on the gathered partition until `blocks` of the period's work is done. The jobs are each
-    /// input's FFT, then for each pair of outputs its filters and its inverse FFT.
+    /// Works on the gathered partition until `blocks` of the period's work is done.
     fn work(&mut self, filters: &StageFilters, blocks: usize) {
         let inputs = self.histories.len();
         let jobs = inputs + filters.filters.len() * (inputs + 1);
         let due = (jobs * blocks).div_ceil(filters.period);
-        for job in std::mem::replace(&mut self.jobs_done, due)..due {
-            let Some(job) = job.checked_sub(inputs) else {
-                self.convolver.push(&mut self.histories[job], &self.gathered[job]);
-                continue;
-            };
-            let (pair, input) = (job / (inputs + 1), job % (inputs + 1));
-            match filters.filters[pair].get(input) {
-                Some(Some(filter)) => self.convolver.add(&self.histories[input], filter),
-                Some(None) => {}
-                None => {
+        for index in std::mem::replace(&mut self.jobs_done, due)..due {
+            match Job::at(index, inputs) {
+                Job::Transform { input } => {
+                    self.convolver.push(&mut self.histories[input], &self.gathered[input]);
+                }
+                Job::Filter { pair, input } => {
+                    if let Some(filter) = &filters.filters[pair][input] {
+                        self.convolver.add(&self.histories[input], filter);
+                    }
+                }
+                Job::TransformBack { pair } => {
                     for output in self.computing[pair].iter_mut() {
                         output.fill(0.0);
                     }
@@ -129,7 +145,9 @@ impl Stage {
 
     fn clear(&mut self) {
         self.convolver.clear();
-        self.histories.iter_mut().for_each(History::clear);
+        for history in &mut self.histories {
+            history.clear();
+        }
         let outputs = self.computing.iter_mut().chain(&mut self.playing).flatten();
         for each in self.gathering.iter_mut().chain(&mut self.gathered).chain(outputs) {
             each.fill(0.0);
@@ -171,7 +189,9 @@ impl LongConvolver {
 
     pub fn clear(&mut self) {
         if !self.is_silent() {
-            self.stages.iter_mut().for_each(Stage::clear);
+            for stage in &mut self.stages {
+                stage.clear();
+            }
         }
         self.blocks = 0;
         self.ringing = 0;
@@ -207,7 +227,9 @@ impl LongConvolver {
                 Ramp::FULL.add(&playing[now.clone()], output);
             }
         }
-        self.inputs.iter_mut().for_each(|input| input.fill(0.0));
+        for input in &mut self.inputs {
+            input.fill(0.0);
+        }
         self.blocks = self.blocks.wrapping_add(1);
         self.ringing = self.ringing.saturating_sub(1);
     }

@@ -48,7 +48,12 @@ pub struct Ramp {
 }
 
 impl Ramp {
-    pub const FULL: Self = Self { from: 1.0, to: 1.0 };
+    pub const FULL: Self = Self::steady(1.0);
+    pub const OFF: Self = Self::steady(0.0);
+
+    pub const fn steady(gain: f32) -> Self {
+        Self { from: gain, to: gain }
+    }
 
     /// One of `parts` equal parts of the way from 0 to 1.
     #[inline(always)]
@@ -80,7 +85,10 @@ impl Ramp {
     #[inline(always)]
     pub fn add(self, input: &[f32], output: &mut [f32]) {
         if self.from == self.to {
-            return output.iter_mut().zip(input).for_each(|(output, input)| *output += self.to * input);
+            for (output, input) in output.iter_mut().zip(input) {
+                *output += self.to * input;
+            }
+            return;
         }
         for ((output, input), gain) in output.iter_mut().zip(input).zip(self.gains(input.len())) {
             *output += gain * input;
@@ -89,7 +97,10 @@ impl Ramp {
 
     pub fn apply(self, samples: &mut [f32]) {
         if self.from == self.to {
-            return samples.iter_mut().for_each(|sample| *sample *= self.to);
+            for sample in samples.iter_mut() {
+                *sample *= self.to;
+            }
+            return;
         }
         let gains = self.gains(samples.len());
         for (sample, gain) in samples.iter_mut().zip(gains) {
@@ -379,7 +390,9 @@ mod tests {
                     convolver.add(&history, &filter);
                     convolver.finish(gain, &mut pair);
                 }
-                output.iter_mut().zip(pair).for_each(|(output, block)| output.extend(block));
+                for (output, block) in output.iter_mut().zip(pair) {
+                    output.extend(block);
+                }
             }
             for (output, taps) in output.iter().zip(&taps) {
                 assert!(error_db(output, &convolve(&input, taps)) < -125.0);

@@ -42,10 +42,15 @@ impl Array {
     }
 
     /// The spectra for each ear's own signal, through any filter that keeps the centre.
-    pub fn ears(&mut self, grid: &Grid, tone: Option<&[Bins]>, [left, right]: [&mut [Vec<Bins>]; 2]) {
+    pub fn ears(
+        &mut self,
+        grid: &Grid,
+        centre_filter: Option<&[Bins]>,
+        [left, right]: [&mut [Vec<Bins>]; 2],
+    ) {
         self.unlimited_ears(grid, [left, right]);
-        centre::apply(grid, tone, left);
-        centre::apply(grid, tone, right);
+        centre::apply(grid, centre_filter, left);
+        centre::apply(grid, centre_filter, right);
         boost::finish_ears(grid, self.plant.air(1.0), self.plant.most_gain, [left, right]);
     }
 
@@ -55,11 +60,11 @@ impl Array {
         grid: &Grid,
         head: &HrtfTable,
         source: &Source,
-        tone: Option<&[Bins]>,
+        centre_filter: Option<&[Bins]>,
         filters: &mut [Vec<Bins>],
     ) -> bool {
         self.unlimited_source(grid, head, source, filters);
-        centre::apply(grid, tone, filters);
+        centre::apply(grid, centre_filter, filters);
         boost::finish_source(grid, self.plant.air(source.level), self.plant.most_gain, filters)
     }
 

@@ -94,21 +94,24 @@ fn tilted<S: Simd>(
 ) -> [Real<S>; crate::Loudspeakers::MOST] {
     let zero = Real::splat(simd, 0.0);
     let freedoms = freedoms(shares);
-    let (mut panned, mut mean, mut total_freedom) = (zero, zero, 0.0);
-    let mut balances = [zero; crate::Loudspeakers::MOST];
-    for (index, (speaker, each)) in plant.speakers().iter().zip(&mut balances).enumerate() {
-        *each = balance(simd, &speaker.hrtf);
-        panned += *each * shares[index];
-        mean += *each * freedoms[index];
+    let count = plant.speakers().len();
+    let (mut panned_ild, mut weighted_sum, mut total_freedom) = (zero, zero, 0.0);
+    let mut ilds = [zero; crate::Loudspeakers::MOST];
+    for (index, (speaker, each)) in plant.speakers().iter().zip(&mut ilds).enumerate() {
+        *each = ild(simd, &speaker.hrtf);
+        panned_ild += *each * shares[index];
+        weighted_sum += *each * freedoms[index];
         total_freedom += freedoms[index];
     }
-    let (mean, count) = (mean / total_freedom, plant.speakers().len());
+    let mean = weighted_sum / total_freedom;
     let mut spread = Real::splat(simd, ALIKE);
-    for (&each, &freedom) in balances.iter().zip(&freedoms[..count]) {
+    for (&each, &freedom) in ilds.iter().zip(&freedoms[..count]) {
         spread += (each - mean) * (each - mean) * freedom;
     }
-    let step = (balance(simd, source) - panned) / spread;
-    let (mut tilted, mut total) = (balances, zero);
+    let step = (ild(simd, source) - panned_ild) / spread;
+    // Each loudspeaker's share takes the place of its ILD.
+    let mut tilted = ilds;
+    let mut total = zero;
     for ((each, &share), freedom) in tilted.iter_mut().zip(&shares[..count]).zip(freedoms) {
         let moved = ((*each - mean) * step * freedom + share).max(0.0);
         *each = moved * moved / (moved + KNEE);
@@ -134,7 +137,7 @@ fn total_power<S: Simd>(simd: S, hrtf: &Hrtf) -> Real<S> {
 
 /// The ILD in each band, from -1 for the right ear alone to 1 for the left.
 #[inline(always)]
-fn balance<S: Simd>(simd: S, hrtf: &Hrtf) -> Real<S> {
+fn ild<S: Simd>(simd: S, hrtf: &Hrtf) -> Real<S> {
     (Real::load_array_ref(simd, &hrtf.power.left) - Real::load_array_ref(simd, &hrtf.power.right))
         / total_power(simd, hrtf)
 }

@@ -57,15 +57,15 @@ impl Pair {
     }
 
     /// The spectra for each ear's own signal, through any filter that keeps the centre.
-    pub fn ears(&mut self, grid: &Grid, tone: Option<&[Bins]>, [left, right]: [&mut [Spectra]; 2]) {
+    pub fn ears(&mut self, grid: &Grid, centre_filter: Option<&[Bins]>, [left, right]: [&mut [Spectra]; 2]) {
         let ([left, left_looped, ..], [right, right_looped, ..]) = (left, right) else { return };
         self.unlimited_ears(grid, [left, right]);
-        centre::apply(grid, tone, left);
-        centre::apply(grid, tone, right);
+        centre::apply(grid, centre_filter, left);
+        centre::apply(grid, centre_filter, right);
         boost::finish_ears(grid, self.plant.undoing_air(1.0), self.plant.most_gain, [left, right]);
         if self.tuning.is_some() {
-            self.tuner.feed(grid, &self.plant, Sound::Ear(0, tone), left, left_looped);
-            self.tuner.feed(grid, &self.plant, Sound::Ear(1, tone), right, right_looped);
+            self.tuner.feed(grid, &self.plant, Sound::Ear(0, centre_filter), left, left_looped);
+            self.tuner.feed(grid, &self.plant, Sound::Ear(1, centre_filter), right, right_looped);
         }
     }
 
@@ -75,16 +75,16 @@ impl Pair {
         grid: &Grid,
         head: &HrtfTable,
         source: &Source,
-        tone: Option<&[Bins]>,
+        centre_filter: Option<&[Bins]>,
         spectra: &mut [Spectra],
     ) -> bool {
         let [direct, looped, ..] = spectra else { return false };
         self.unlimited_source(grid, head, source, direct);
-        centre::apply(grid, tone, direct);
+        centre::apply(grid, centre_filter, direct);
         let is_loud =
             boost::finish_source(grid, self.plant.undoing_air(source.level), self.plant.most_gain, direct);
         if self.tuning.is_some() {
-            centre::apply(grid, tone, &mut self.panner.hrtf.spectra);
+            centre::apply(grid, centre_filter, &mut self.panner.hrtf.spectra);
             self.tuner.feed(grid, &self.plant, Sound::Source(&self.panner), direct, looped);
         }
         is_loud || self.tuning.is_some()

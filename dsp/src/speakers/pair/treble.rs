@@ -28,10 +28,11 @@ pub fn gains(plant: &Plant, wanted: &Ears<Bands>, ordinary_share: f32) -> [Bands
     let [left_gains, right_gains] = &mut gains;
     for (band, (left_gain, right_gain)) in left_gains.iter_mut().zip(right_gains).enumerate() {
         let total = |power: &Ears<Bands>| power.left[band] + power.right[band];
-        let balance = |power: &Ears<Bands>| (power.left[band] - power.right[band]) / total(power);
+        // From -1 for the right ear alone to 1 for the left.
+        let ild = |power: &Ears<Bands>| (power.left[band] - power.right[band]) / total(power);
         let (left, right) = (&plant.paths[0].power, &plant.paths[1].power);
-        let range = balance(left) - balance(right);
-        let missing = balance(wanted) - balance(right) - ordinary_share * range;
+        let range = ild(left) - ild(right);
+        let missing = ild(wanted) - ild(right) - ordinary_share * range;
         let share =
             (ordinary_share + plant.invertible * missing * range / (range * range + ALIKE)).clamp(0.0, 1.0);
         let softened = |share: f32| share * share / (share + KNEE);

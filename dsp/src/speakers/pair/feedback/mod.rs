@@ -30,6 +30,8 @@ const DEAD: f32 = 1e-9;
 
 /// No tuning amplifies what it is fed by this much, so a loop that does has run away, and starts afresh.
 const RUNAWAY: f32 = 100.0;
+/// What is kept, from block to block, of the peak that was fed. It must fall more slowly than any loop does.
+const FED_DECAY: f32 = 0.99;
 
 pub struct Feedback {
     recursive: Recursive,
@@ -37,7 +39,7 @@ pub struct Feedback {
     outputs: [DelayLine; 2],
     longest: usize,
     level: Level,
-    /// The peak of what it was fed lately. It falls more slowly than any loop does.
+    /// The peak of what it was fed lately.
     fed: f32,
     /// Blocks for which it has been dead, and how many it takes for its delays to be empty.
     dead: usize,
@@ -67,7 +69,9 @@ impl Feedback {
     pub fn clear(&mut self) {
         self.recursive.clear();
         self.shuffler.clear();
-        self.outputs.iter_mut().for_each(DelayLine::clear);
+        for line in &mut self.outputs {
+            line.clear();
+        }
         self.fed = 0.0;
         self.dead = self.emptied;
     }
@@ -98,7 +102,7 @@ impl Feedback {
         if fed == 0.0 && self.is_silent() {
             return;
         }
-        self.fed = fed.max(0.99 * self.fed);
+        self.fed = fed.max(FED_DECAY * self.fed);
         if progress == Ramp::FULL || glide.from == glide.to {
             self.play(simd, topology, &glide.to, [left, right]);
         } else {

@@ -53,11 +53,15 @@ impl Recursive {
     }
 
     pub fn flush(&mut self) {
-        self.shadows.iter_mut().chain(&mut self.equalisers).for_each(State::flush);
+        for state in self.shadows.iter_mut().chain(&mut self.equalisers) {
+            state.flush();
+        }
     }
 
     pub fn clear(&mut self) {
-        (self.left, self.shadows, self.equalisers) = Default::default();
+        self.left = 0.0;
+        self.shadows = Default::default();
+        self.equalisers = Default::default();
         self.right.clear();
     }
 }

@@ -9,8 +9,7 @@ use std::f32::consts::TAU;
 use rustfft::num_complex::Complex32;
 
 use super::section::{PAIRS, Section};
-use crate::plumbing::maths::inverse;
-use crate::plumbing::maths::smoothstep;
+use crate::plumbing::maths::{inverse, smoothstep};
 use crate::speakers::room::Crossover;
 
 /// The frequencies that are fitted: this many in the cancelled band, and the rest up to half the rate.
@@ -32,8 +31,24 @@ const RIDGE: f64 = 1e-3;
 const WEIGHT_PER_STEP: f32 = 25.0;
 /// The weight falls this much faster than the crossover, so that no pole is spent on the band's edge.
 const CROSSOVER_POWER: i32 = 4;
+/// The frequency of a point in the band, and that of a pair of poles, rise as these powers of its number.
+const POINT_WARP: f32 = 1.6;
+const POLE_WARP: f32 = 1.5;
+/// A pole's damping in Hz, over the width of its part of the band.
+const POLE_DAMPING: f32 = 0.9;
+/// Below this a point is weighted by its width in Hz, and no longer in octaves.
+const OCTAVES_FROM_HZ: f32 = 300.0;
 /// The simple models are fitted between these.
 const SIMPLE_HZ: [f32; 2] = [200.0, 5_000.0];
+/// The fastest decay of the one-pole model, in a sample. That pole is as good as 0.
+const MOST_NEPERS: f32 = 20.0;
+
+/// Weighted means of an ITF, over half of the band that the simple models are fitted in.
+struct HalfBand {
+    log_power: f32,
+    /// A geometric mean.
+    hz_squared: f32,
+}
 
 pub struct Fitter {
     rate: f32,
@@ -68,24 +83,35 @@ impl Fitter {
         if std::mem::replace(&mut self.crossover, crossover) == crossover {
             return;
         }
-        let top = crossover.gone_hz;
-        let in_band = |place: f32| top * (place / (IN_BAND - 1) as f32).powf(1.6);
+        self.place_points();
+        self.place_poles();
+        self.project();
+    }
+
+    fn place_points(&mut self) {
+        let top = self.crossover.gone_hz;
+        let in_band = |place: f32| top * (place / (IN_BAND - 1) as f32).powf(POINT_WARP);
         for point in 0..POINTS {
-            let (place, above) =
-                (point as f32, (point + 1).saturating_sub(IN_BAND) as f32 / (POINTS - IN_BAND) as f32);
+            let place = point as f32;
+            let above = (point + 1).saturating_sub(IN_BAND) as f32 / (POINTS - IN_BAND) as f32;
             let hz = if point < IN_BAND { in_band(place) } else { top * (self.rate / 2.0 / top).powf(above) };
-            let octaves = (in_band(place + 1.0) - in_band(place)) / hz.max(300.0);
+            let step = (in_band(place + 1.0) - in_band(place)) / hz.max(OCTAVES_FROM_HZ);
             self.hz[point] = hz;
             self.units[point] = Complex32::cis(-TAU * hz / self.rate);
             self.weights[point] =
-                WEIGHT_PER_STEP * octaves * crossover.at(hz).powi(CROSSOVER_POWER) + STOP_WEIGHT;
+                WEIGHT_PER_STEP * step * self.crossover.at(hz).powi(CROSSOVER_POWER) + STOP_WEIGHT;
         }
-        let pole_hz = |place: f32| (crossover.whole_hz + top) / 2.0 * (place / PAIRS as f32).powf(1.5);
+    }
+
+    fn place_poles(&mut self) {
+        let top = (self.crossover.whole_hz + self.crossover.gone_hz) / 2.0;
+        let pole_hz = |place: f32| top * (place / PAIRS as f32).powf(POLE_WARP);
         for pair in 0..PAIRS {
-            let (place, width_hz) = (pair as f32, pole_hz(pair as f32 + 1.0) - pole_hz(pair as f32));
-            self.poles.set_pole(pair, pole_hz(place + 0.5) / self.rate, 0.9 * TAU * width_hz / self.rate);
+            let place = pair as f32;
+            let width_hz = pole_hz(place + 1.0) - pole_hz(place);
+            let nepers = POLE_DAMPING * TAU * width_hz / self.rate;
+            self.poles.set_pole(pair, pole_hz(place + 0.5) / self.rate, nepers);
         }
-        self.project();
     }
 
     /// Solves the normal equations once, for any curve.
@@ -151,28 +177,33 @@ impl Fitter {
     pub fn one_pole(&self, curve: &Curve, delay: f32) -> (Section, f32) {
         // The filter falls as much from the lower half of the band to the upper half as the shadow does.
         let middle_hz = (SIMPLE_HZ[0] * SIMPLE_HZ[1].min(self.crossover.whole_hz)).sqrt();
-        let half = |upper: bool| {
-            let points = || (1..IN_BAND).filter(move |&point| (self.hz[point] > middle_hz) == upper);
-            let mean = |value: &dyn Fn(usize) -> f32| {
-                points().map(|point| self.simple_weight(point) * value(point).ln()).sum::<f32>()
-                    / points().map(|point| self.simple_weight(point)).sum::<f32>()
-            };
-            (mean(&|point| curve[point].norm_sqr() + 1e-6), mean(&|point| self.hz[point].powi(2)).exp())
-        };
-        let ((low, low_hz2), (high, high_hz2)) = (half(false), half(true));
-        let fall = (low - high).abs().exp().min(0.5 * high_hz2 / low_hz2);
-        let cutoff_hz = ((high_hz2 - fall * low_hz2) / (fall - 1.0).max(1e-9)).sqrt();
+        let low = self.half_band(curve, |hz| hz <= middle_hz);
+        let high = self.half_band(curve, |hz| hz > middle_hz);
+        // One pole cannot fall faster than the square of the frequency rises. It is held to half of that.
+        let fall = (low.log_power - high.log_power).abs().exp().min(0.5 * high.hz_squared / low.hz_squared);
+        let cutoff_hz = ((high.hz_squared - fall * low.hz_squared) / (fall - 1.0).max(1e-9)).sqrt();
         // This pole has the analogue filter's gain at low frequencies, whatever the rate.
-        let nepers = (2.0 * (TAU * cutoff_hz / self.rate / 2.0).asinh()).min(20.0);
+        let nepers = (2.0 * (TAU * cutoff_hz / self.rate / 2.0).asinh()).min(MOST_NEPERS);
         let mut section = Section::default();
         section.set_pole(0, 0.0, nepers);
         let pole = (-nepers).exp();
-        if low >= high {
+        if low.log_power >= high.log_power {
             section.residues[0][0] = 1.0;
         } else {
             section.direct = [1.0 / (1.0 - pole), -pole / (1.0 - pole)];
         }
         self.levelled(section, curve, delay)
+    }
+
+    fn half_band(&self, curve: &Curve, is_inside: impl Fn(f32) -> bool) -> HalfBand {
+        let (mut log_power, mut log_hz_squared, mut total) = (0.0_f32, 0.0_f32, 0.0_f32);
+        for point in (1..IN_BAND).filter(|&point| is_inside(self.hz[point])) {
+            let weight = self.simple_weight(point);
+            log_power += weight * (curve[point].norm_sqr() + 1e-6).ln();
+            log_hz_squared += weight * self.hz[point].powi(2).ln();
+            total += weight;
+        }
+        HalfBand { log_power: log_power / total, hz_squared: (log_hz_squared / total).exp() }
     }
 
     /// Fits the gain and the delay of a filter whose shape is given.

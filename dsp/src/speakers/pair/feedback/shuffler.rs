@@ -43,11 +43,15 @@ impl Shuffler {
     }
 
     pub fn flush(&mut self) {
-        self.shadows.iter_mut().for_each(State::flush);
+        for state in &mut self.shadows {
+            state.flush();
+        }
     }
 
     pub fn clear(&mut self) {
         self.shadows = Default::default();
-        self.lines.iter_mut().for_each(DelayLine::clear);
+        for line in &mut self.lines {
+            line.clear();
+        }
     }
 }

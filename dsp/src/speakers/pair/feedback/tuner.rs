@@ -28,18 +28,34 @@ const ROOM_FOR_RESONANCES: f32 = 0.8;
 /// Bins to each side over which a limit is spread.
 const SPREAD: usize = 2;
 
+/// The most gain, 18 dB, of an ipsilateral HRTF's inverse.
+const MOST_INVERSE_GAIN: f32 = 8.0;
+
+/// The part of the fixed delay that is there for an ear's arrival time.
+const ROOM_FOR_ARRIVAL_S: f32 = 0.4e-3;
+
 /// The fixed delay after the loop, p2 in the thesis: room for the air's shift and for each ear's arrival time.
 /// The filters that feed the loop have this much less, so the latency is that of the feedforward canceller.
 pub fn fixed_delay(grid: &Grid) -> usize {
-    ((MOST_ADVANCE_S + 0.4e-3) * grid.rate) as usize + 1
+    ((MOST_ADVANCE_S + ROOM_FOR_ARRIVAL_S) * grid.rate) as usize + 1
+}
+
+/// What a loop is fitted to, for each ear's own loudspeaker.
+struct Targets {
+    /// The interaural transfer functions, at the fitter's points.
+    itfs: [Curve; 2],
+    /// In samples.
+    itds: [f32; 2],
+    /// At the ipsilateral ear.
+    arrivals_s: [f32; 2],
 }
 
 pub struct Tuner {
     fitter: Fitter,
     /// The paths of a listener who faces the middle of the loudspeakers.
     facing: [Hrtf; 2],
-    /// Each loudspeaker's interaural transfer function (eq. 3.20).
-    interaural: Spectra,
+    /// Each loudspeaker's interaural transfer function (ITF, eq. 3.20).
+    itfs: Spectra,
     /// The inverse of the facing listener's ipsilateral response, which the thesis moves in front of the loop.
     reference: Vec<Bins>,
     /// What is left of each ear's own path to be equalised after it (eq. 3.45), less 1.
@@ -49,8 +65,10 @@ pub struct Tuner {
     bass: Bass,
     /// The square of the greatest gain from the ears' signals to the loudspeakers.
     peaks: Vec<Reals>,
-    /// At each bin, the factor that holds what is being fed to `max_boost`; and room to work it out.
-    limits: [Vec<f32>; 2],
+    /// At each bin, the factor that holds what is being fed to `max_boost`.
+    limits: Vec<f32>,
+    /// The same, with its dips widened and not yet smoothed.
+    widened: Vec<f32>,
 }
 
 impl Tuner {
@@ -58,13 +76,14 @@ impl Tuner {
         Self {
             fitter: Fitter::new(grid.rate),
             facing: [Hrtf::new(grid), Hrtf::new(grid)],
-            interaural: [grid.spectrum(), grid.spectrum()],
+            itfs: [grid.spectrum(), grid.spectrum()],
             reference: grid.spectrum(),
             remaining: [grid.spectrum(), grid.spectrum()],
             skew_s: 0.0,
             bass: Bass::default(),
             peaks: vec![Reals::default(); grid.chunks()],
-            limits: [0, 1].map(|_| vec![0.0; grid.chunks() * LANES]),
+            limits: vec![0.0; grid.chunks() * LANES],
+            widened: vec![0.0; grid.chunks() * LANES],
         }
     }
 
@@ -75,27 +94,12 @@ impl Tuner {
         plant: &Plant,
         Loop { topology, shadow }: Loop,
     ) -> Tuning {
-        let sine = (plant.span().length() / 2.0).min(1.0);
-        let distance_m = (plant.places[0].point.length() + plant.places[1].point.length()) / 2.0;
-        for (path, side) in self.facing.iter_mut().zip([1.0, -1.0]) {
-            let point = Vec3::new((1.0 - sine * sine).sqrt(), side * sine, 0.0) * distance_m;
-            head.look_up(grid, Place { point, late_s: 0.0, ..plant.places[0] }, plant.crossover.chunks, path);
-        }
+        self.look_up_facing(grid, head, plant);
         dispatch!(grid.level, simd => self.divide(simd, grid, plant, topology));
         self.fitter.cover(plant.crossover);
 
-        let paths = paths(&self.facing, plant, topology);
-        let mut arrivals_s = [paths[0].arrivals_s.left, paths[1].arrivals_s.right];
-        let mut lags = [paths[0].arrivals_s.right - arrivals_s[0], paths[1].arrivals_s.left - arrivals_s[1]]
-            .map(|lag_s| lag_s * grid.rate);
-        let mut curves = self.interaural.each_ref().map(|spectrum| self.curve(grid, spectrum));
-        if topology == Topology::Shuffler {
-            curves = [std::array::from_fn(|point| (curves[0][point] + curves[1][point]) / 2.0); 2];
-            lags = [(lags[0] + lags[1]) / 2.0; 2];
-            arrivals_s =
-                [0, 1].map(|ear| (arrivals_s[0] + arrivals_s[1]) / 2.0 - plant.air.early_s[plant.own(ear)]);
-        }
-        let (shadows, lags) = self.shadows(grid, topology, shadow, &curves, lags);
+        let targets = self.targets(grid, plant, topology);
+        let (shadows, lags) = self.shadows(grid, topology, shadow, &targets);
         let mut tuning = Tuning {
             shadows,
             round_trip: lags[0] + lags[1],
@@ -105,18 +109,12 @@ impl Tuner {
         self.skew_s = 0.0;
         if topology == Topology::Recursive {
             self.skew_s = (lags[0] - 1.0) / 2.0 / grid.rate;
-            tuning.equalisers = self
-                .remaining
-                .each_ref()
-                .map(|spectrum| self.fitter.measured(&self.curve(grid, spectrum), 0.0));
-            for equaliser in tuning.equalisers.iter_mut() {
-                equaliser.direct[0] += 1.0;
-            }
+            tuning.equalisers = [0, 1].map(|ear| self.equaliser(grid, ear));
         }
         for (ear, skew_s) in [self.skew_s, -self.skew_s].into_iter().enumerate() {
             let speaker = plant.own(ear);
             tuning.delays[ear] = fixed_delay(grid) as f32
-                + grid.rate * (plant.air.delays_s[speaker] - arrivals_s[ear] - skew_s);
+                + grid.rate * (plant.air.delays_s[speaker] - targets.arrivals_s[ear] - skew_s);
             tuning.gains[ear][speaker] = plant.air.gains[speaker];
         }
         self.bass =
@@ -124,24 +122,62 @@ impl Tuner {
         tuning
     }
 
-    /// Fills `interaural`, `reference` and `remaining`.
+    /// Fills `facing`.
+    fn look_up_facing(&mut self, grid: &Grid, head: &HrtfTable, plant: &Plant) {
+        let sine = (plant.span().length() / 2.0).min(1.0);
+        let distance_m = (plant.places[0].point.length() + plant.places[1].point.length()) / 2.0;
+        for (path, side) in self.facing.iter_mut().zip([1.0, -1.0]) {
+            let point = Vec3::new((1.0 - sine * sine).sqrt(), side * sine, 0.0) * distance_m;
+            head.look_up(grid, Place { point, late_s: 0.0, ..plant.places[0] }, plant.crossover.chunks, path);
+        }
+    }
+
+    fn targets(&self, grid: &Grid, plant: &Plant, topology: Topology) -> Targets {
+        let [left, right] = paths(&self.facing, plant, topology).map(|path| path.arrivals_s);
+        let arrivals_s = [left.left, right.right];
+        let itds = [left.right - left.left, right.left - right.right].map(|itd_s| itd_s * grid.rate);
+        let itfs = self.itfs.each_ref().map(|spectrum| self.curve(grid, spectrum));
+        if topology == Topology::Recursive {
+            return Targets { itfs, itds, arrivals_s };
+        }
+        // The shuffler is symmetric, so both sides get the mean.
+        let itf: Curve = std::array::from_fn(|point| (itfs[0][point] + itfs[1][point]) / 2.0);
+        let itd = (itds[0] + itds[1]) / 2.0;
+        let arrival_s = (arrivals_s[0] + arrivals_s[1]) / 2.0;
+        let arrivals_s = [0, 1].map(|ear| arrival_s - plant.air.early_s[plant.own(ear)]);
+        Targets { itfs: [itf; 2], itds: [itd; 2], arrivals_s }
+    }
+
+    /// The filter that follows the recursive loop for one ear.
+    fn equaliser(&self, grid: &Grid, ear: usize) -> Section {
+        let mut equaliser = self.fitter.measured(&self.curve(grid, &self.remaining[ear]), 0.0);
+        // `remaining` is short of this 1.
+        equaliser.direct[0] += 1.0;
+        equaliser
+    }
+
+    /// Fills `itfs`, `reference` and `remaining`.
     #[inline(always)]
     fn divide<S: Simd>(&mut self, simd: S, grid: &Grid, plant: &Plant, topology: Topology) {
-        let ([first, second], [left, right]) = (paths(&self.facing, plant, topology), &self.facing);
+        let [first, second] = paths(&self.facing, plant, topology);
+        let [left, right] = &self.facing;
         let mut own =
             [grid.phasor(simd, -first.arrivals_s.left), grid.phasor(simd, -second.arrivals_s.right)];
         let mut facing =
             [grid.phasor(simd, -left.arrivals_s.left), grid.phasor(simd, -right.arrivals_s.right)];
         for chunk in 0..plant.crossover.chunks {
-            let [a, c] = [first.spectra[0][chunk].load(simd), first.spectra[1][chunk].load(simd)];
-            let [b, d] = [second.spectra[0][chunk].load(simd), second.spectra[1][chunk].load(simd)];
+            let [first_to_left, first_to_right] = first.chunk(simd, chunk);
+            let [second_to_left, second_to_right] = second.chunk(simd, chunk);
             let reference = (left.spectra[0][chunk].load(simd) * facing[0].advance())
                 .towards(right.spectra[1][chunk].load(simd) * facing[1].advance(), 0.5);
-            self.reference[chunk] = reference.inverse_up_to(8.0).stored();
-            for (ear, (near, far)) in [(a, c), (d, b)].into_iter().enumerate() {
-                self.interaural[ear][chunk] = (far * near.inverse_up_to(8.0)).stored();
-                let near = near * own[ear].advance();
-                self.remaining[ear][chunk] = ((reference - near) * near.inverse_up_to(8.0)).stored();
+            self.reference[chunk] = reference.inverse_up_to(MOST_INVERSE_GAIN).stored();
+            let speakers = [(first_to_left, first_to_right), (second_to_right, second_to_left)];
+            for (ear, (ipsilateral, contralateral)) in speakers.into_iter().enumerate() {
+                let itf = contralateral * ipsilateral.inverse_up_to(MOST_INVERSE_GAIN);
+                self.itfs[ear][chunk] = itf.stored();
+                let undelayed = ipsilateral * own[ear].advance();
+                let remaining = (reference - undelayed) * undelayed.inverse_up_to(MOST_INVERSE_GAIN);
+                self.remaining[ear][chunk] = remaining.stored();
             }
         }
     }
@@ -163,23 +199,22 @@ impl Tuner {
         grid: &Grid,
         topology: Topology,
         shadow: Shadow,
-        curves: &[Curve; 2],
-        lags: [f32; 2],
+        Targets { itfs, itds, .. }: &Targets,
     ) -> ([Section; 2], [f32; 2]) {
         // Each Lagrange delay takes a sample more than the loop itself needs.
         let least = if topology == Topology::Recursive { 2.0 } else { 4.0 };
         let realizable = |lags: [f32; 2]| lags.map(|lag| lag + (least - lags[0] - lags[1]).max(0.0) / 2.0);
         let simple = |fit: fn(&Fitter, &Curve, f32) -> (Section, f32)| {
             let [(left, left_lag), (right, right_lag)] =
-                [0, 1].map(|ear| fit(&self.fitter, &curves[ear], lags[ear]));
+                [0, 1].map(|ear| fit(&self.fitter, &itfs[ear], itds[ear]));
             ([left, right], realizable([left_lag, right_lag]))
         };
         let (mut shadows, lags) = match shadow {
             Shadow::Delay => simple(Fitter::plain),
             Shadow::OnePole => simple(Fitter::one_pole),
             Shadow::Measured => {
-                let lags = realizable(lags.map(|lag| lag - MODELLING_S * grid.rate));
-                ([0, 1].map(|ear| self.fitter.measured(&curves[ear], lags[ear])), lags)
+                let lags = realizable(itds.map(|itd| itd - MODELLING_S * grid.rate));
+                ([0, 1].map(|ear| self.fitter.measured(&itfs[ear], lags[ear])), lags)
             }
         };
         let round_trip =
@@ -212,6 +247,29 @@ impl Tuner {
         dispatch!(grid.level, simd => self.feed_with(simd, grid, plant, sound, direct, looped));
     }
 
+    /// Fills `limits` for the cancelled band.
+    #[inline(always)]
+    fn find_limits<S: Simd>(&mut self, simd: S, plant: &Plant, sound: Sound<'_>) {
+        let bins = plant.crossover.chunks * LANES;
+        let limits = &mut self.limits[..bins];
+        for (chunk, limits) in limits.chunks_exact_mut(LANES).enumerate() {
+            let [left, right] = sound.chunk(simd, chunk);
+            let peak = self.peaks[chunk].load(simd)
+                * self.reference[chunk].load(simd).power()
+                * (left.power() + right.power());
+            soft_limit(peak * (sound.allowance() * plant.most_gain).powi(-2)).store_slice(limits);
+        }
+        // The filter is too short for a narrow dip, so each is widened and then smoothed.
+        let widened = &mut self.widened[..bins];
+        let around = |index: usize| index.saturating_sub(SPREAD)..(index + SPREAD + 1).min(bins);
+        for (index, least) in widened.iter_mut().enumerate() {
+            *least = limits[around(index)].iter().copied().fold(1.0, f32::min);
+        }
+        for (index, limit) in limits.iter_mut().enumerate() {
+            *limit = widened[around(index)].iter().sum::<f32>() / around(index).len() as f32;
+        }
+    }
+
     #[inline(always)]
     fn feed_with<S: Simd>(
         &mut self,
@@ -222,30 +280,12 @@ impl Tuner {
         direct: &mut Spectra,
         looped: &mut Spectra,
     ) {
-        let [limits, least] =
-            self.limits.each_mut().map(|values| &mut values[..plant.crossover.chunks * LANES]);
-        for (chunk, limits) in limits.chunks_exact_mut(LANES).enumerate() {
-            let [left, right] = sound.chunk(simd, chunk);
-            let peak = self.peaks[chunk].load(simd)
-                * self.reference[chunk].load(simd).power()
-                * (left.power() + right.power());
-            soft_limit(peak * (sound.allowance() * plant.most_gain).powi(-2)).store_slice(limits);
-        }
-        // The filter is too short for a narrow dip, so each is widened and then smoothed.
-        let around = |index: usize| {
-            index.saturating_sub(SPREAD)..(index + SPREAD + 1).min(plant.crossover.chunks * LANES)
-        };
-        for (index, least) in least.iter_mut().enumerate() {
-            *least = limits[around(index)].iter().copied().fold(1.0, f32::min);
-        }
-        for (index, limit) in limits.iter_mut().enumerate() {
-            *limit = least[around(index)].iter().sum::<f32>() / around(index).len() as f32;
-        }
-
+        self.find_limits(simd, plant, sound);
+        let limits = &self.limits[..plant.crossover.chunks * LANES];
         let mut skew = grid.phasor(simd, self.skew_s);
         for (chunk, limits) in limits.chunks_exact(LANES).enumerate() {
-            let (ears, skew) =
-                (self.bass.filter(grid.hz(simd, chunk), sound.chunk(simd, chunk)), skew.advance());
+            let ears = self.bass.filter(grid.hz(simd, chunk), sound.chunk(simd, chunk));
+            let skew = skew.advance();
             let share = plant.crossover.chunk(simd, grid, chunk) * plant.invertible;
             let common = self.reference[chunk].load(simd).scale(share * Real::from_slice(simd, limits));
             looped[0][chunk] = (ears[0] * common * skew).stored();
@@ -254,7 +294,9 @@ impl Tuner {
                 filter[chunk] = filter[chunk].load(simd).scale(share.mul_add(-1.0, 1.0)).stored();
             }
         }
-        looped.iter_mut().for_each(|filter| filter[plant.crossover.chunks..].fill(Bins::default()));
+        for filter in looped.iter_mut() {
+            filter[plant.crossover.chunks..].fill(Bins::default());
+        }
     }
 }
 
@@ -271,9 +313,9 @@ impl Sound<'_> {
     #[inline(always)]
     pub fn chunk<S: Simd>(self, simd: S, chunk: usize) -> [Cx<S>; 2] {
         match self {
-            Self::Ear(ear, tone) => {
-                let own = match tone {
-                    Some(tone) => tone[chunk].load(simd),
+            Self::Ear(ear, centre_filter) => {
+                let own = match centre_filter {
+                    Some(centre_filter) => centre_filter[chunk].load(simd),
                     None => Cx::splat(simd, 1.0, 0.0),
                 };
                 [own.scale(f32::from(ear == 0)), own.scale(f32::from(ear == 1))]

@@ -6,6 +6,9 @@ use super::section::Section;
 use crate::Shadow;
 use crate::plumbing::maths::{lerp, lerp_all};
 
+/// A glide on which the loop's power gain could pass this counts as unstable. At 1 it would be.
+const MOST_LOOP_POWER: f32 = 0.97;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Topology {
     Recursive,
@@ -68,7 +71,8 @@ impl Glide {
         // The loop's gain is a parabola in the share, and stays within its Bézier points. The ends are stable.
         let unstable = |&unit: &Complex32| {
             let gain = |tuning: &Tuning| tuning.shadows[0].response(unit) * tuning.shadows[1].response(unit);
-            (2.0 * gain(&middle) - (gain(&from) + gain(&to)) / 2.0).norm_sqr() > 0.97
+            let control_point = 2.0 * gain(&middle) - (gain(&from) + gain(&to)) / 2.0;
+            control_point.norm_sqr() > MOST_LOOP_POWER
         };
         Self { opens: from.shadows != to.shadows && units.iter().any(unstable), ..glide }
     }
