@@ -4,7 +4,7 @@
 start_wine() {
   local home=$1
   rm -rf "$home" && mkdir -p "$home"
-  export WINEPREFIX=$home/prefix USER='Zoë 李' LC_ALL=C.UTF-8 WINEDEBUG=-all
+  export WINEPREFIX=$home/prefix USER='Zoë Жук' LC_ALL=C.UTF-8 WINEDEBUG=-all RUST_BACKTRACE=0
   export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winepulse.drv='
 
   Xvfb -displayfd 3 -noreset -screen 0 1280x800x24 3>"$home/display" 2>/dev/null &

@@ -86,7 +86,7 @@ pub(super) struct Options {
     /// The system's device to take sound from
     #[arg(long, value_name = "NAME")]
     input_device: Option<String>,
-    /// The sample rate. JACK has its own
+    /// The sample rate. JACK and a Mac's devices have their own
     #[arg(long, value_name = "HZ", value_parser = value_parser!(u32).range(8_000..=384_000))]
     rate: Option<u32>,
     /// The frames in each buffer. JACK has its own

@@ -15,6 +15,12 @@ use super::source::Source;
 use super::station::Board;
 use super::strip;
 
+const RATE_HELP: &str = if cfg!(target_os = "macos") {
+    "A device keeps the rate that it has in Audio MIDI Setup."
+} else {
+    "The nearest that the device has is used."
+};
+
 pub(super) struct Panel {
     board: Arc<Board>,
     browser: Mutex<Option<Browser>>,
@@ -52,6 +58,10 @@ impl Extension for Panel {
     fn bar(&self, ui: &mut Ui) {
         *lock(&self.board.window) = Some(ui.ctx().clone());
         if self.board.is_closing.load(Relaxed) {
+            ui.send_viewport_cmd(ViewportCommand::Close);
+        }
+        // On a Mac there is no menu to do this.
+        if ui.input(|input| input.modifiers.mac_cmd && input.key_pressed(egui::Key::Q)) {
             ui.send_viewport_cmd(ViewportCommand::Close);
         }
         let playing = match lock(&self.board.wish).source {
@@ -233,7 +243,7 @@ fn hardware(
         all.into_iter().map(move |value| (value, format!("{value} {unit}")))
     };
     let rates = with(audio.rate, &[44_100, 48_000, 88_200, 96_000, 192_000], "Hz");
-    pick(ui, ("Sample Rate", "The nearest that the device has is used.", idle), &mut audio.rate, rates);
+    pick(ui, ("Sample Rate", RATE_HELP, idle), &mut audio.rate, rates);
     let buffers = with(audio.buffer, &[64, 128, 256, 512, 1_024, 2_048], "frames");
     let help = "Smaller follows your head sooner. Choose a larger one if the sound crackles.";
     pick(ui, ("Buffer", help, idle), &mut audio.buffer, buffers);

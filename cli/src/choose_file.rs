@@ -27,6 +27,8 @@ pub struct ChooseFile {
 impl ChooseFile {
     pub fn run(self) -> Result<()> {
         end_with_standard_input();
+        #[cfg(windows)]
+        show_sharp_and_on_top(&self.title);
         let (dialog, began) = (self.dialog(), Instant::now());
         let chosen = if self.save { dialog.save_file() } else { dialog.pick_file() };
         ensure!(chosen.is_some() || began.elapsed() > NEVER_SHOWN, "this system has no file dialog");
@@ -64,5 +66,40 @@ fn end_with_standard_input() {
             unsafe { libc::kill(0, libc::SIGTERM) };
         }
         process::exit(0);
+    });
+}
+
+/// Many hosts keep a plugin's window over all others. That window cannot own the dialog, since an owner stays
+/// disabled if this process is ended.
+#[cfg(windows)]
+fn show_sharp_and_on_top(title: &str) {
+    const PER_MONITOR_AWARE_V2: isize = -4;
+    const HWND_TOPMOST: isize = -1;
+    const KEEP_SIZE_AND_PLACE: u32 = 3;
+    #[link(name = "user32")]
+    unsafe extern "system" {
+        safe fn SetProcessDpiAwarenessContext(context: isize) -> i32;
+        fn FindWindowW(class: *const u16, title: *const u16) -> isize;
+        safe fn SetWindowPos(
+            window: isize,
+            after: isize,
+            x: i32,
+            y: i32,
+            width: i32,
+            height: i32,
+            flags: u32,
+        ) -> i32;
+    }
+    SetProcessDpiAwarenessContext(PER_MONITOR_AWARE_V2);
+    let [dialogs, title] = ["#32770", title].map(|text| text.encode_utf16().chain([0]).collect::<Vec<u16>>());
+    thread::spawn(move || {
+        loop {
+            thread::sleep(Duration::from_millis(50));
+            // SAFETY: both texts end with a zero.
+            let dialog = unsafe { FindWindowW(dialogs.as_ptr(), title.as_ptr()) };
+            if dialog != 0 {
+                return SetWindowPos(dialog, HWND_TOPMOST, 0, 0, 0, 0, KEEP_SIZE_AND_PLACE);
+            }
+        }
     });
 }

@@ -67,7 +67,9 @@ impl Vst3 {
             }
             let factory = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
             let factory = ComPtr::from_raw(factory.unwrap()()).unwrap();
-            let (class, mut made) = (b"EarbeamTransaur1", ptr::null_mut());
+            // Windows keeps an id's first three fields in the other byte order, so that projects open on any system.
+            let class = if cfg!(windows) { b"braEaeTmransaur1" } else { b"EarbeamTransaur1" };
+            let mut made = ptr::null_mut();
             assert_eq!(
                 factory.createInstance(class.as_ptr().cast(), IComponent_iid.as_ptr(), &mut made),
                 kResultOk

@@ -37,7 +37,7 @@ VIAddVersionKey LegalCopyright "The Earbeam developers"
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
 !define MUI_COMPONENTSPAGE_SMALLDESC
-!define MUI_DIRECTORYPAGE_TEXT_TOP "The standalone, the command and the manual go here. \
+!define MUI_DIRECTORYPAGE_TEXT_TOP "The standalone, the command and the manual go into a folder called Earbeam. \
   The plugins go to Common Files, where every DAW looks for them."
 !define MUI_FINISHPAGE_TEXT "Earbeam is in the Start menu. For the plugins, restart your DAW or have it scan."
 !insertmacro MUI_PAGE_COMPONENTS
@@ -69,6 +69,29 @@ Function un.onInit
   SetShellVarContext all
 FunctionEnd
 
+; Windows lets nobody write to a program that runs, or to a plugin that is loaded.
+!macro WaitUntilClosed path
+  ${DoWhile} ${FileExists} "${path}"
+    ClearErrors
+    FileOpen $0 "${path}" a
+    ${IfNot} ${Errors}
+      FileClose $0
+      ${Break}
+    ${EndIf}
+    ${If} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Close Earbeam and any DAW, and try again." /SD IDCANCEL IDCANCEL`
+      Abort
+    ${EndIf}
+  ${Loop}
+!macroend
+
+; Before anything is changed, so that no two versions are ever mixed.
+!macro WaitUntilAllClosed
+  !insertmacro WaitUntilClosed "$INSTDIR\earbeam-app.exe"
+  !insertmacro WaitUntilClosed "$INSTDIR\earbeam.exe"
+  !insertmacro WaitUntilClosed "${VST3}\Earbeam.vst3\Contents\x86_64-win\Earbeam.vst3"
+  !insertmacro WaitUntilClosed "${CLAP}\Earbeam.clap"
+!macroend
+
 !macro Folder name parent
   SetOutPath "${parent}\${name}"
   File /r "${FOLDER}\${name}\*"
@@ -76,6 +99,12 @@ FunctionEnd
 
 Section "Standalone and command" Programs
   SectionIn RO
+  ; Always a folder of its own, since the uninstaller removes the docs and the presets in it.
+  ${GetFileName} $INSTDIR $0
+  ${If} $0 != Earbeam
+    StrCpy $INSTDIR "$INSTDIR\Earbeam"
+  ${EndIf}
+  !insertmacro WaitUntilAllClosed
   !insertmacro Folder earbeam-camera $INSTDIR
   !insertmacro Folder docs $INSTDIR
   !insertmacro Folder presets $INSTDIR
@@ -121,26 +150,9 @@ SectionEnd
   !insertmacro MUI_DESCRIPTION_TEXT ${Clap} "For Bitwig, REAPER and other DAWs that take CLAP."
 !insertmacro MUI_FUNCTION_DESCRIPTION_END
 
-; Windows lets nobody write to a program that runs, or to a plugin that is loaded.
-!macro WaitUntilClosed path
-  ${DoWhile} ${FileExists} "${path}"
-    ClearErrors
-    FileOpen $0 "${path}" a
-    ${IfNot} ${Errors}
-      FileClose $0
-      ${Break}
-    ${EndIf}
-    ${If} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Close Earbeam and any DAW, and try again." /SD IDCANCEL IDCANCEL`
-      Abort
-    ${EndIf}
-  ${Loop}
-!macroend
-
 ; Only what was installed goes. The user's settings and presets are in %APPDATA%\earbeam, and stay.
 Section Uninstall
-  !insertmacro WaitUntilClosed "$INSTDIR\earbeam-app.exe"
-  !insertmacro WaitUntilClosed "${VST3}\Earbeam.vst3\Contents\x86_64-win\Earbeam.vst3"
-  !insertmacro WaitUntilClosed "${CLAP}\Earbeam.clap"
+  !insertmacro WaitUntilAllClosed
   RMDir /r "${VST3}\Earbeam.vst3"
   RMDir /r "${CLAP}\earbeam-camera"
   Delete "${CLAP}\Earbeam.clap"

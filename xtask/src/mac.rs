@@ -12,8 +12,8 @@ use crate::platform::Platform;
 use crate::workspace::{Workspace, run};
 
 const TRIPLES: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
-/// The first with Apple's own processors.
-const OLDEST_SYSTEM: &str = "11.0";
+/// The window's toolkit and the camera's library both need it.
+const OLDEST_SYSTEM: &str = "14.0";
 /// What the command declares for itself, when a plugin starts it.
 const COMMAND_PLIST: &[u8] = include_bytes!("../../cli/src/track/Info.plist");
 const ICON: &[u8] = include_bytes!("../../app/icon/earbeam.icns");

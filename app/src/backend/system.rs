@@ -7,7 +7,7 @@ use std::sync::Arc;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
     BufferSize, ErrorKind, FromSample, I24, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize,
-    SupportedStreamConfigRange,
+    SupportedStreamConfig, SupportedStreamConfigRange,
 };
 use rtrb::Producer;
 
@@ -61,6 +61,11 @@ fn find(wanted: &str) -> Result<cpal::Device, String> {
     found.ok_or_else(|| format!("There is no sound device called {wanted}. Plug it in, or choose another."))
 }
 
+/// On a Mac, asking for a rate changes it for every program, so there the device keeps the one that it has.
+fn rate_to_ask(present: Result<SupportedStreamConfig, cpal::Error>, wanted: u32) -> u32 {
+    present.ok().filter(|_| cfg!(target_os = "macos")).map_or(wanted, |present| present.sample_rate())
+}
+
 /// The device's way of running that is nearest to what is wanted.
 fn nearest(
     offers: impl Iterator<Item = SupportedStreamConfigRange>,
@@ -106,7 +111,8 @@ pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
     };
     let name = describe(&device).map_or_else(|| "The sound card".into(), |device| device.name);
     let offers = device.supported_output_configs().map_err(|cause| refusal(&name, &cause))?;
-    let (config, format) = nearest(offers, audio.outputs, audio.rate, audio.buffer)
+    let rate = rate_to_ask(device.default_output_config(), audio.rate);
+    let (config, format) = nearest(offers, audio.outputs, rate, audio.buffer)
         .ok_or_else(|| format!("{name} plays no sample format that Earbeam knows. Choose another device."))?;
     let (rate, has_died) = (config.sample_rate, Arc::<Flag>::default());
     let input =
@@ -131,9 +137,11 @@ fn open_input(
 ) -> Result<(cpal::Stream, Bridge, usize), String> {
     let device = find(wanted)?;
     let offers = device.supported_input_configs().map_err(|cause| refusal(wanted, &cause))?;
-    let (config, format) = nearest(offers, audio.inputs, rate, audio.buffer).ok_or_else(|| {
-        format!("{wanted} records no sample format that Earbeam knows. Choose another input.")
-    })?;
+    let (config, format) =
+        nearest(offers, audio.inputs, rate_to_ask(device.default_input_config(), rate), audio.buffer)
+            .ok_or_else(|| {
+                format!("{wanted} records no sample format that Earbeam knows. Choose another input.")
+            })?;
     let has = usize::from(config.channels);
     let inputs = if has >= audio.inputs { audio.inputs } else { has.min(2) };
     let (ring, bridge) = Bridge::new(inputs, config.sample_rate, rate, audio.buffer as usize)?;

@@ -30,14 +30,33 @@ pub(super) fn list() -> Result<Vec<Camera>, Trouble> {
 pub(super) fn open(camera: &Camera) -> Result<impl Stream + use<>, Trouble> {
     let index = camera.id.parse().map_or_else(|_| CameraIndex::String(camera.id.clone()), CameraIndex::Index);
     let request = |kind| RequestedFormat::with_formats(kind, FORMATS);
-    let mut opened = nokhwa::Camera::new(index, request(RequestedFormatType::None)).map_err(trouble_of)?;
-    let formats = opened.compatible_camera_formats().map_err(trouble_of)?;
+    // A Mac offers the least rate of each range too, which nokhwa then cannot set.
+    let first = if cfg!(target_os = "macos") {
+        RequestedFormatType::AbsoluteHighestFrameRate
+    } else {
+        RequestedFormatType::None
+    };
+    let mut opened = nokhwa::Camera::new(index, request(first)).map_err(trouble_of)?;
+    let formats = formats_of(&mut opened).map_err(trouble_of)?;
     let mode = Mode::best(formats.iter().filter_map(mode_of)).ok_or(Trouble::NoUsableMode)?;
     if let Some(&format) = formats.iter().find(|format| mode_of(format) == Some(mode)) {
-        opened.set_camera_requset(request(RequestedFormatType::Exact(format))).map_err(trouble_of)?;
+        #[expect(deprecated, reason = "its successor checks against the list that is wrong on a Mac")]
+        opened.set_camera_format(format).map_err(trouble_of)?;
     }
     opened.open_stream().map_err(trouble_of)?;
     Ok(Native { opened, mode })
+}
+
+fn formats_of(camera: &mut nokhwa::Camera) -> Result<Vec<CameraFormat>, NokhwaError> {
+    if !cfg!(target_os = "macos") {
+        return camera.compatible_camera_formats();
+    }
+    // There nokhwa 0.10.11 lists the modes that are not of the format asked for, and it calls none NV12.
+    let mut formats = Vec::new();
+    for (size, rates) in camera.compatible_list_by_resolution(FrameFormat::NV12)? {
+        formats.extend(rates.into_iter().map(|rate| CameraFormat::new(size, FrameFormat::YUYV, rate)));
+    }
+    Ok(formats)
 }
 
 /// macOS asks the user once, and this waits for the answer. Elsewhere the answer is yes, at once.

@@ -60,8 +60,14 @@ pub(super) fn slips(responses: &Bank, rate: f64) -> Vec<Warning> {
             warnings.push(Warning::SameLoudspeakers(speaker));
         }
     }
-    warnings.dedup();
-    warnings
+    // Two listeners may have made the same slip.
+    let mut distinct = Vec::new();
+    for warning in warnings {
+        if !distinct.contains(&warning) {
+            distinct.push(warning);
+        }
+    }
+    distinct
 }
 
 /// Whether the listener whose left ear is `left` has one microphone on both channels, or the two swapped.

@@ -113,7 +113,13 @@ impl Equaliser {
 
 fn check_curves(hz: &[f32], curves_db: &[Vec<f32>; 2]) -> Result<(), Error> {
     let is_whole = |curve: &Vec<f32>| curve.len() == hz.len() && curve.iter().all(|db| db.abs() <= ABSURD_DB);
-    if !hz.iter().any(|hz| LEVEL_HZ.contains(hz)) || !curves_db.iter().all(is_whole) {
+    if hz.len() < 2 || !hz.is_sorted() || !hz.iter().any(|hz| LEVEL_HZ.contains(hz)) {
+        let (low, high) = (LEVEL_HZ.start, LEVEL_HZ.end);
+        return Err(Error::Response(format!(
+            "it needs rising frequencies, and some from {low} to {high} Hz"
+        )));
+    }
+    if !curves_db.iter().all(is_whole) {
         return Err(Error::Response(format!("it has levels that are not within ±{ABSURD_DB} dB")));
     }
     Ok(())

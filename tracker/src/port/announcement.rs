@@ -72,7 +72,8 @@ impl Board {
         // that the owner is dead, and vouches for nothing.
         lock.try_lock_shared()?;
         fs::remove_file(&self.text).ok();
-        lock.unlock()?;
+        // Wine reports a failure here although it has unlocked. If it had not, the next line would fail.
+        lock.unlock().ok();
         lock.try_lock()?;
 
         let posted = Posted { board: self.clone(), lock };

@@ -15,6 +15,10 @@ pub(super) struct Socket(UdpSocket);
 impl Socket {
     pub(super) fn open(address: IpAddr, port: u16) -> io::Result<Self> {
         let socket = UdpSocket::bind((address, port))?;
+        #[cfg(windows)]
+        if address.is_ipv4() && sockets_on(port) > 1 {
+            return Err(io::ErrorKind::AddrInUse.into());
+        }
         socket.set_read_timeout(Some(PATIENCE))?;
         // The first question makes the kernel start stamping.
         queued_s(&socket);
@@ -34,6 +38,27 @@ impl Socket {
             }
         }
     }
+}
+
+/// How many IPv4 sockets have this port. Windows lets one program have it on 127.0.0.1 and another on all addresses,
+/// and then gives each packet to only one of them.
+#[cfg(windows)]
+fn sockets_on(port: u16) -> usize {
+    /// Far more than a computer has open.
+    const MOST_SOCKETS: usize = 32_768;
+    #[link(name = "iphlpapi")]
+    unsafe extern "system" {
+        fn GetUdpTable(table: *mut u32, bytes: *mut u32, is_sorted: i32) -> u32;
+    }
+    // A count, and then an address and a port for each.
+    let mut table = vec![0_u32; 1 + 2 * MOST_SOCKETS];
+    let mut bytes = size_of_val(table.as_slice()) as u32;
+    // SAFETY: the table has that many bytes.
+    if unsafe { GetUdpTable(table.as_mut_ptr(), &mut bytes, 0) } != 0 {
+        return 0;
+    }
+    let rows = table[1..].as_chunks().0.iter().take(table[0] as usize);
+    rows.filter(|&&[_, its_port]| u16::from_be(its_port as u16) == port).count()
 }
 
 /// How long ago the last datagram reached the kernel. In a busy DAW this thread may wait for milliseconds
@@ -57,4 +82,21 @@ fn queued_s(socket: &UdpSocket) -> Option<f64> {
 #[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
 fn queued_s(_: &UdpSocket) -> Option<f64> {
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+
+    #[test]
+    fn a_port_that_another_program_has_on_all_addresses_is_in_use() {
+        let theirs = UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0)).unwrap();
+        let port = theirs.local_addr().unwrap().port();
+        let refusal = Socket::open(Ipv4Addr::LOCALHOST.into(), port).err().unwrap();
+        assert_eq!(refusal.kind(), io::ErrorKind::AddrInUse);
+        #[cfg(windows)]
+        assert_eq!(sockets_on(port), 1);
+    }
 }

@@ -12,6 +12,7 @@ use crate::mac::entry;
 use crate::platform::Platform;
 use crate::workspace::run;
 
+const SCRIPTS: &str = "xtask/packaging/macos";
 const SUPPORT: &str = "Library/Application Support/Earbeam";
 /// Each part of the archive, and the folder that it goes to.
 const PLACES: [(&str, &str); 9] = [
@@ -33,6 +34,7 @@ pub fn pack(folder: &Path, _: &Platform) -> Result<PathBuf> {
     let package = folder.with_added_extension("pkg");
     let mut pkgbuild = Command::new("pkgbuild");
     pkgbuild.args(["--identifier", "org.earbeam.earbeam", "--version", VERSION, "--install-location", "/"]);
+    pkgbuild.args(["--scripts", SCRIPTS]);
     run(pkgbuild.arg("--root").arg(root).arg("--component-plist").arg(components).arg(&package))?;
     Ok(package)
 }
@@ -50,12 +52,6 @@ fn lay_out(folder: &Path, root: &Path) -> Result<Value> {
                 entry("BundleOverwriteAction", "upgrade"),
             ])));
         }
-    }
-    #[cfg(unix)]
-    {
-        let programs = root.join("usr/local/bin");
-        std::fs::create_dir_all(&programs)?;
-        std::os::unix::fs::symlink(format!("/{SUPPORT}/earbeam-camera/earbeam"), programs.join("earbeam"))?;
     }
     Ok(bundles.into())
 }
@@ -83,6 +79,8 @@ mod tests {
             ]
         );
         assert!(places.iter().all(|place| root.join(place).join("Contents/Info.plist").is_file()));
+        let postinstall = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(SCRIPTS).join("postinstall");
+        run(Command::new(postinstall).args(["Earbeam.pkg", "/"]).arg(&root)).unwrap();
         let command =
             root.join(root.join("usr/local/bin/earbeam").read_link().unwrap().strip_prefix("/").unwrap());
         assert!(command.is_file() && command.with_file_name("models").is_dir());

@@ -119,9 +119,15 @@ impl Options {
         let own_rate = file.as_ref().map_or(USUAL_RATE, |(_, set)| set.rate());
         let Source { rate, delay, filters } = source_at(self.rate.unwrap_or(own_rate))?;
         let is_for_windows = self.is_for(Program::EqualizerApo);
-        // A filter that is too long at another rate is left out there.
-        let others = WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != rate);
-        let others: Vec<Source> = others.filter_map(|other| source_at(other).ok()).collect();
+        let mut others = Vec::new();
+        for other in WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != rate) {
+            match source_at(other) {
+                Ok(source) => others.push(source),
+                Err(cause) => {
+                    crate::warn(format_args!("Equalizer APO gets no filters for {other} Hz: {cause:#}"))
+                }
+            }
+        }
 
         let (inputs, speakers, taps) = (filters.len(), filters[0].len(), filters[0][0].len());
         let other_rates = others.iter().map(|other| other.rate).collect();

@@ -2,6 +2,7 @@
 
 mod presence;
 mod scale;
+mod system_fonts;
 #[cfg(target_os = "linux")]
 mod x11;
 mod zoom;
@@ -19,6 +20,7 @@ use nice_plug_egui::{
 };
 
 use self::presence::Presence;
+use self::system_fonts::SystemFonts;
 use self::zoom::{Zoom, zoom_for};
 use super::{Editor, Extension, forecast, theme};
 use crate::guard::{contained, lock};
@@ -43,6 +45,18 @@ fn logical(size: WindowSize) -> LogicalSize<f32> {
     LogicalSize::new(size.width, size.height)
 }
 
+/// The toolkit asks its view for one. Before macOS 14, whose kernel is Darwin 23, that would crash the host.
+#[cfg(target_os = "macos")]
+fn has_display_links() -> bool {
+    // SAFETY: zeros are a valid `utsname`, and its release ends with one whether or not the call fills it.
+    let release = unsafe {
+        let mut system: libc::utsname = std::mem::zeroed();
+        libc::uname(&mut system);
+        std::ffi::CStr::from_ptr(system.release.as_ptr()).to_string_lossy().into_owned()
+    };
+    release.split('.').next().and_then(|major| major.parse::<u32>().ok()).is_none_or(|major| major >= 23)
+}
+
 impl editor::Editor for Window {
     type Handle = Handle;
 
@@ -54,6 +68,10 @@ impl editor::Editor for Window {
         host: GuiContext,
         methods: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        #[cfg(target_os = "macos")]
+        if !has_display_links() {
+            return Err("Earbeam's window needs macOS 14 or later".into());
+        }
         let spawn = || {
             let instance = self.instance.clone();
             let presence = Presence::new(instance.clone());
@@ -122,6 +140,7 @@ impl NiceEguiApp for App {
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
+        context.add_font_provider(Arc::new(SystemFonts::default()));
         self.context = context;
         frame.set_clear_color(theme::BACKGROUND.into());
         #[cfg(target_os = "linux")]
