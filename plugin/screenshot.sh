@@ -1,13 +1,23 @@
 #!/bin/bash
 # Photographs the standalone on a display of its own, with a tracked listener leaning to the left.
 #
-#   plugin/screenshot.sh [OUT.png [WIDTH HEIGHT]]
+#   plugin/screenshot.sh            all of the manual's pictures
+#   plugin/screenshot.sh OUT.png [WIDTH HEIGHT]
+#
+# EARBEAM_CLICKS has the places to click first, in points, and EARBEAM_SET further settings.
 #
 # Needs `cargo xtask bundle` first (or the program's path in EARBEAM_APP), and Xvfb, xdotool, xwd, oscsend, sox
 # and ImageMagick. It reads and changes none of your own settings.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
-out=${1:-$root/docs/editor.png} width=${2:-1040} height=${3:-600}
+if [ $# -eq 0 ]; then
+    "$0" "$root/docs/editor.png"
+    EARBEAM_CLICKS='933,22' "$0" "$root/docs/set-up.png"
+    EARBEAM_CLICKS='912,62' "$0" "$root/docs/tracker.png"
+    EARBEAM_CLICKS='842,62' EARBEAM_SET='layout=quad' "$0" "$root/docs/layout.png"
+    exit
+fi
+out=$1 width=${2:-1040} height=${3:-600}
 app=${EARBEAM_APP:-$root/target/bundled/earbeam-app}
 scale=${EARBEAM_SCALE:-2}
 port=$((20000 + RANDOM % 10000))
@@ -45,9 +55,14 @@ xdotool mousemove 0 0
 sound=$home/sound.wav
 sox -n -r 48000 -c 2 "$sound" synth 4 pinknoise pinknoise gain -12
 HOME=$home XDG_CONFIG_HOME=$home "$app" --backend dummy --play "$sound" \
-    --set speaker_angle=25 --set speaker_distance=1 --set azimuth=55 --set elevation=20 --set width=100 --set reverb=15 &
+    --set speaker_angle=25 --set speaker_distance=1 --set azimuth=55 --set elevation=20 --set width=100 --set reverb=15 \
+    ${EARBEAM_SET:+--set "$EARBEAM_SET"} &
 started+=($!)
 xdotool search --sync --name '^Earbeam$' >/dev/null
+for place in ${EARBEAM_CLICKS:-}; do
+    sleep 2
+    xdotool mousemove $((${place%,*} * scale)) $((${place#*,} * scale)) sleep 0.5 click 1 sleep 0.5 mousemove 0 0
+done
 
 # A real tracker never sends the very same pose twice.
 for ((frame = 0; frame < ${EARBEAM_FRAMES:-240}; frame++)); do

@@ -24,6 +24,9 @@ start_wine() {
 #include <ntsecapi.h>
 __declspec(dllexport) BOOL ProcessPrng(BYTE *bytes, SIZE_T count) { return RtlGenRandom(bytes, count); }
 END
+  # Or else each test would start the desktop, which inherits its output and keeps that open.
+  wine notepad >/dev/null 2>&1 &
+  soon eval 'wine tasklist | grep -qi explorer'
 }
 
 stop_wine() {

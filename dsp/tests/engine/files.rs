@@ -159,3 +159,12 @@ fn files_that_arrive_while_sound_plays_fade_in_and_out_without_a_click() {
     }
     assert!(spurious_db(&output, 200.0, 1_000.0) < -80.0);
 }
+
+#[test]
+fn a_curve_needs_more_than_one_frequency_and_in_rising_order() {
+    for hz in [vec![1_000.0], vec![2_000.0, 1_000.0]] {
+        let flat = [(); 2].map(|()| vec![0.0; hz.len()]);
+        let refusal = earbeam_dsp::Equaliser::correcting(hz, flat).err().unwrap();
+        assert!(refusal.to_string().contains("rising frequencies"), "{refusal}");
+    }
+}

@@ -4,6 +4,8 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::net::UdpSocket;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 use std::{env, fs, thread};
 
 use earbeam_tests::host::Plugin;
@@ -118,8 +120,17 @@ fn press_recentre(plugin: &mut Plugin) {
 #[track_caller]
 fn turn(plugin: &mut Plugin, port: u16, sent_yaw: f32, typed: &[(&str, &str)]) {
     soon("an instance had the port", || !is_free(port));
-    send(port, &message("/yaw", &[sent_yaw]));
+    // As a tracker does, it keeps sending. Under Wine the first poses may go to a process that has been killed.
+    let (has_followed, waiting) = mpsc::channel::<()>();
+    let tracker = thread::spawn(move || {
+        send(port, &message("/yaw", &[sent_yaw]));
+        while waiting.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+            send(port, &message("/yaw", &[sent_yaw]));
+        }
+    });
     comes_to_sound_like(plugin, typed);
+    drop(has_followed);
+    tracker.join().unwrap();
 }
 
 /// The names of the files in a folder and all below it, but for the configuration's own.
@@ -214,6 +225,7 @@ fn the_others_carry_on_when_a_process_is_killed_and_the_last_leaves_nothing() {
 fn what_a_killed_process_leaves_behind_misleads_nobody() {
     with_hosts(|home, port| {
         Host::start(port).kill();
+        soon("the system freed the port", || is_free(port));
         let other_program = UdpSocket::bind(("127.0.0.1", port)).unwrap();
         let (mut host, mut plugin) = (Host::start(port), listening(port));
         host.comes_to_sound_like(&[]);

@@ -16,7 +16,7 @@ impl Socket {
     pub(super) fn open(address: IpAddr, port: u16) -> io::Result<Self> {
         let socket = UdpSocket::bind((address, port))?;
         #[cfg(windows)]
-        if address.is_ipv4() && sockets_on(port) > 1 {
+        if address.is_ipv4() && addresses_with(port).iter().any(|&other| other != address) {
             return Err(io::ErrorKind::AddrInUse.into());
         }
         socket.set_read_timeout(Some(PATIENCE))?;
@@ -40,10 +40,10 @@ impl Socket {
     }
 }
 
-/// How many IPv4 sockets have this port. Windows lets one program have it on 127.0.0.1 and another on all addresses,
+/// The IPv4 addresses on which this port is open. Windows lets one program have it on 127.0.0.1 and another on all addresses,
 /// and then gives each packet to only one of them.
 #[cfg(windows)]
-fn sockets_on(port: u16) -> usize {
+fn addresses_with(port: u16) -> Vec<IpAddr> {
     /// Far more than a computer has open.
     const MOST_SOCKETS: usize = 32_768;
     #[link(name = "iphlpapi")]
@@ -55,10 +55,11 @@ fn sockets_on(port: u16) -> usize {
     let mut bytes = size_of_val(table.as_slice()) as u32;
     // SAFETY: the table has that many bytes.
     if unsafe { GetUdpTable(table.as_mut_ptr(), &mut bytes, 0) } != 0 {
-        return 0;
+        return Vec::new();
     }
     let rows = table[1..].as_chunks().0.iter().take(table[0] as usize);
-    rows.filter(|&&[_, its_port]| u16::from_be(its_port as u16) == port).count()
+    let open = rows.filter(|&&[_, its_port]| u16::from_be(its_port as u16) == port);
+    open.map(|[address, _]| address.to_ne_bytes().into()).collect()
 }
 
 /// How long ago the last datagram reached the kernel. In a busy DAW this thread may wait for milliseconds
@@ -97,6 +98,6 @@ mod tests {
         let refusal = Socket::open(Ipv4Addr::LOCALHOST.into(), port).err().unwrap();
         assert_eq!(refusal.kind(), io::ErrorKind::AddrInUse);
         #[cfg(windows)]
-        assert_eq!(sockets_on(port), 1);
+        assert!(addresses_with(port).contains(&Ipv4Addr::UNSPECIFIED.into()));
     }
 }

@@ -49,8 +49,13 @@ fn each_act_is_one_step_back_and_one_step_forward_even_in_another_window() {
     }
     assert!(screen.gestures().contains("begin gain, end gain"));
     for after in &projects[1..] {
-        screen.harness.key_press_modifiers(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
-        screen.settle();
+        // Elsewhere a plugin leaves these keys to the host.
+        if cfg!(target_os = "linux") {
+            screen.harness.key_press_modifiers(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+            screen.settle();
+        } else {
+            screen.click("Redo");
+        }
         assert_eq!(project(&screen), *after);
     }
 }
