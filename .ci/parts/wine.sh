@@ -26,7 +26,7 @@ __declspec(dllexport) BOOL ProcessPrng(BYTE *bytes, SIZE_T count) { return RtlGe
 END
   # Or else each test would start the desktop, which inherits its output and keeps that open.
   wine notepad >/dev/null 2>&1 &
-  soon eval 'wine tasklist | grep -qi explorer'
+  soon eval 'wine wmic process get Caption | tr -d "\\0" | grep -i explorer >/dev/null'
 }
 
 stop_wine() {

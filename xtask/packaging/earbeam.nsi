@@ -1,7 +1,7 @@
 ; The installer for Windows. `cargo xtask dist` defines VERSION, FOLDER, ICON and INSTALLER.
 
 ; A 64-bit installer where NSIS has the parts for one, as Debian's has. It then also runs under a 64-bit Wine.
-!if /FileExists "${NSISDIR}\Stubs\lzma_solid-amd64-unicode"
+!if /FileExists "${NSISDIR}\Stubs\lzma-amd64-unicode"
   Target amd64-unicode
 !else
   Unicode true
@@ -20,9 +20,8 @@ Name Earbeam
 OutFile "${INSTALLER}"
 RequestExecutionLevel admin
 ManifestDPIAware true
-SetCompressor /SOLID lzma
-; The command is in four folders, and is packed once.
-SetDatablockOptimize on
+; Not solid, so that the command, which goes into four folders, is packed once.
+SetCompressor lzma
 AllowSkipFiles off
 BrandingText "Earbeam ${VERSION}"
 FileErrorText "Close Earbeam and any DAW, and try again. This file is in use or protected:$\r$\n$\r$\n$0" \
@@ -134,11 +133,11 @@ Section "Standalone and command" Programs
   WriteRegDWORD HKLM "${LISTING}" EstimatedSize $0
 SectionEnd
 
-Section "VST3 plugin" Vst3
+Section "VST3 plugin" Vst3Section
   !insertmacro Folder Earbeam.vst3 "${VST3}"
 SectionEnd
 
-Section "CLAP plugin" Clap
+Section "CLAP plugin" ClapSection
   !insertmacro Folder earbeam-camera "${CLAP}"
   SetOutPath "${CLAP}"
   File "${FOLDER}\Earbeam.clap"
@@ -146,8 +145,8 @@ SectionEnd
 
 !insertmacro MUI_FUNCTION_DESCRIPTION_BEGIN
   !insertmacro MUI_DESCRIPTION_TEXT ${Programs} "Plays your music with no DAW, and renders files. With the webcam's face models."
-  !insertmacro MUI_DESCRIPTION_TEXT ${Vst3} "For nearly every DAW."
-  !insertmacro MUI_DESCRIPTION_TEXT ${Clap} "For Bitwig, REAPER and other DAWs that take CLAP."
+  !insertmacro MUI_DESCRIPTION_TEXT ${Vst3Section} "For nearly every DAW."
+  !insertmacro MUI_DESCRIPTION_TEXT ${ClapSection} "For Bitwig, REAPER and other DAWs that take CLAP."
 !insertmacro MUI_FUNCTION_DESCRIPTION_END
 
 ; Only what was installed goes. The user's settings and presets are in %APPDATA%\earbeam, and stay.

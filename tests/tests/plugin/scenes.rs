@@ -44,9 +44,11 @@ fn each_surround_channel_is_a_source_at_its_loudspeaker_and_only_two_outputs_sou
 fn a_bounce_straight_after_loading_a_project_uses_its_sofa_head() {
     alone(|home| {
         let path = home.join("my héad.sofa");
-        fs::copy(
-            Path::new(&env::var_os("EARBEAM_TEST_DATA").unwrap()).join("people/subject_003.sofa"),
+        // A copy of a read-only file could not be removed on Windows.
+        fs::write(
             &path,
+            fs::read(Path::new(&env::var_os("EARBEAM_TEST_DATA").unwrap()).join("people/subject_003.sofa"))
+                .unwrap(),
         )
         .unwrap();
         let project = edited(&Plugin::new(&[SCENE, &[("Head", "File")]].concat()).save(), |state| {
