@@ -3,6 +3,9 @@
 use std::ops::{Index, IndexMut};
 
 use glam::{Quat, Vec3};
+use rustfft::num_complex::Complex32;
+
+use crate::plumbing::portable;
 
 /// The speed of sound in air at 20 °C.
 pub const SPEED_OF_SOUND_M_S: f32 = 343.0;
@@ -69,8 +72,8 @@ impl Direction {
     }
 
     pub(crate) fn unit(self) -> Vec3 {
-        let (left, forward) = self.azimuth.to_radians().sin_cos();
-        let (up, level) = self.elevation.to_radians().sin_cos();
+        let Complex32 { re: forward, im: left } = portable::cis(self.azimuth.to_radians());
+        let Complex32 { re: level, im: up } = portable::cis(self.elevation.to_radians());
         Vec3::new(forward * level, left * level, up)
     }
 }

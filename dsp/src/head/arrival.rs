@@ -4,6 +4,7 @@ use rustfft::num_complex::Complex32;
 
 use super::point::Point;
 use crate::plumbing::maths::{Transform, smoothstep};
+use crate::plumbing::portable;
 
 /// The excess phase is a delay only up to here; above, the pinna adds all-pass sections.
 const HIGHEST_HZ: f32 = 5_000.0;
@@ -69,14 +70,14 @@ impl Timer {
         self.transform.analyse(hrir).clone_into(&mut self.spectrum);
         let floor = FLOOR * self.spectrum.iter().map(Complex32::norm_sqr).fold(1e-30, f32::max);
         for bin in self.transform.spectrum.iter_mut() {
-            *bin = (0.5 * (bin.norm_sqr() + floor).ln()).into();
+            *bin = (0.5 * portable::real(f64::ln, bin.norm_sqr() + floor)).into();
         }
         self.transform.add_minimum_phase();
         let highest = HIGHEST_HZ.min(0.3 * self.rate);
         for (index, (bin, &whole)) in self.transform.spectrum.iter_mut().zip(&self.spectrum).enumerate() {
             let hz = index as f32 * self.rate / length as f32;
             let weight = smoothstep(0.0, LOWEST_HZ, hz) * smoothstep(highest, 0.3 * highest, hz);
-            *bin = if weight > 0.0 { whole * (-*bin).exp() * weight } else { Complex32::ZERO };
+            *bin = if weight > 0.0 { whole * portable::exp(-*bin) * weight } else { Complex32::ZERO };
         }
         self.transform.synthesise();
     }

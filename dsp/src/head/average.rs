@@ -11,6 +11,7 @@ use rustfft::num_complex::Complex32;
 use super::point::Point;
 use super::terms::{TERMS, terms};
 use crate::plumbing::maths::interpolate;
+use crate::plumbing::portable;
 
 /// How far away the people's loudspeakers were.
 pub const DISTANCE_M: f32 = 1.0;
@@ -62,7 +63,7 @@ impl Interaural {
             let hz = f32::from(index) * bin_hz;
             let ild = interpolate(&self.hz, &ilds_nepers, hz) * (hz / lowest).min(1.0).powi(2);
             let further_delay_s = interpolate(&self.hz, &itds_s, hz) - itd_s;
-            Complex32::new(-ild, -TAU * hz.min(highest) * further_delay_s).exp()
+            portable::exp(Complex32::new(-ild, -TAU * hz.min(highest) * further_delay_s))
         };
         (itd_s, (0..).map(value))
     }

@@ -12,6 +12,7 @@ use crate::Settings;
 use crate::plumbing::grid::{BAND_HZ, BANDS, Grid};
 use crate::plumbing::harmonics::{Gains, Harmonics, MOST_CHANNELS, Quadrature, channels_of};
 use crate::plumbing::maths::{Transform, lagrange, smoothstep};
+use crate::plumbing::portable;
 use crate::plumbing::simd::*;
 
 /// The blocks that a filter is long: 5 ms, which holds all of an HRIR that shapes its tone.
@@ -126,8 +127,9 @@ impl Fit<'_> {
         let powers: Vec<f32> = self.hrtfs.iter().map(power).collect();
         let mean = powers.iter().sum::<f32>() / powers.len() as f32;
         let exponent = ((order as f32 - 1.0) / (WEIGHTED_ORDER - 1.0)).min(1.0);
-        let weights: Vec<f32> =
-            powers.iter().map(|power| (power / mean).max(DEEPEST_SHADOW).powf(-exponent)).collect();
+        let weight =
+            |power: &f32| f64::from((power / mean).max(DEEPEST_SHADOW)).powf(-f64::from(exponent)) as f32;
+        let weights: Vec<f32> = powers.iter().map(weight).collect();
         self.quadrature.weighted(&self.gains, self.channels, &weights)
     }
 
@@ -145,14 +147,14 @@ impl Fit<'_> {
                     let wanted = bin(&self.hrtfs[point][ear], index);
                     // The phase is followed from bin to bin, whole turns and all, so that it can be unwound.
                     if hz <= self.phase_up_to_hz {
-                        *phase += (wanted * target.conj()).arg();
+                        *phase += portable::arg(wanted * target.conj());
                         *target = wanted;
                         continue;
                     }
                     if phase_share == 1.0 {
-                        *phase += (self.response(&last, point) * target.conj()).arg();
+                        *phase += portable::arg(self.response(&last, point) * target.conj());
                     }
-                    *target = Complex32::from_polar(wanted.norm_sqr().sqrt(), phase_share * *phase);
+                    *target = wanted.norm_sqr().sqrt() * portable::cis(phase_share * *phase);
                 }
                 last = dispatch!(self.grid.level, simd => self.project(simd, projections, &targets));
             }

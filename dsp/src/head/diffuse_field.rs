@@ -8,6 +8,7 @@ use rustfft::num_complex::{Complex32, Complex64};
 use super::hrir_set::HrirSet;
 use super::point::Point;
 use crate::plumbing::maths::{Transform, lagrange, smoothed, smoothstep};
+use crate::plumbing::portable;
 
 /// Measuring loudspeakers roll off below this. A head lets such long waves pass as they are.
 const LOWEST_HZ: f32 = 200.0;
@@ -51,17 +52,17 @@ impl DiffuseField {
         let power = smoothed(&power, SMOOTHING_OCTAVES);
         let floor = power.iter().fold(f32::MIN_POSITIVE, |most, &each| most.max(each)) / MOST_BOOST;
         for (bin, power) in transform.spectrum.iter_mut().zip(power) {
-            *bin = (-0.5 * power.max(floor).ln()).into();
+            *bin = (-0.5 * portable::real(f64::ln, power.max(floor))).into();
         }
         transform.add_minimum_phase();
-        let mut inverse: Vec<_> = transform.spectrum.iter().map(|bin| bin.exp()).collect();
+        let mut inverse: Vec<_> = transform.spectrum.iter().map(|&bin| portable::exp(bin)).collect();
 
         // The chain's excess phase in the bass goes too, so that the bass can be continued as a pure delay.
         let mut phase = 0.0;
         for (index, (inverse, sum)) in inverse.iter_mut().zip(coherent).enumerate().rev() {
             // Unwrapped: it goes to the next angle by the shorter way.
-            phase += ((sum * *inverse).arg() - phase + PI).rem_euclid(TAU) - PI;
-            *inverse *= Complex32::cis(-phase * smoothstep(gone_hz, whole_hz, index as f32 * bin_hz));
+            phase += (portable::arg(sum * *inverse) - phase + PI).rem_euclid(TAU) - PI;
+            *inverse *= portable::cis(-phase * smoothstep(gone_hz, whole_hz, index as f32 * bin_hz));
         }
         Self { inverse }
     }
@@ -98,11 +99,12 @@ impl DiffuseField {
         let [fading, gone] = HIGHEST_HZ.map(|hz| hz * (rate / 44_100.0).min(1.0));
         let treble_power = |step: usize| at(fading * (1.0 - step as f32 / 100.0)).norm_sqr();
         let treble = ((0..TREBLE_STEPS).map(treble_power).sum::<f32>() / TREBLE_STEPS as f32).sqrt();
-        let log_bass = (at(LOWEST_HZ) * Complex32::cis(TAU * LOWEST_HZ * onset_s) + 1e-9).ln();
+        let log_bass = portable::ln(at(LOWEST_HZ) * portable::cis(TAU * LOWEST_HZ * onset_s) + 1e-9);
         let value = |(index, early): (usize, Complex32)| match index as f32 * bin_hz {
-            hz if hz < LOWEST_HZ => {
-                Complex32::new(log_bass.re * (hz / LOWEST_HZ).powi(2), log_bass.im * hz / LOWEST_HZ).exp()
-            }
+            hz if hz < LOWEST_HZ => portable::exp(Complex32::new(
+                log_bass.re * (hz / LOWEST_HZ).powi(2),
+                log_bass.im * hz / LOWEST_HZ,
+            )),
             hz if hz < gone => treble + (at(hz) * early - treble) * smoothstep(gone, fading, hz),
             _ => treble.into(),
         };

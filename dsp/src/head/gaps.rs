@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::point::Point;
+use crate::plumbing::portable;
 use crate::{Direction, Ears};
 
 /// A direction further than this from every measured one lies in a gap.
@@ -56,7 +57,7 @@ pub fn guesses(points: &[Point]) -> Vec<Guess> {
 
 /// Weights the nearest measured directions by the inverse sixth power of their distance.
 fn guess(direction: Vec3, points: &[Point]) -> Guess {
-    let lateral = |direction: Vec3| direction.y.clamp(-1.0, 1.0).asin();
+    let lateral = |direction: Vec3| portable::real(f64::asin, direction.y.clamp(-1.0, 1.0));
     let distance_squared = |point: &Point| {
         let sideways = LATERAL_WEIGHT * (lateral(point.direction) - lateral(direction));
         point.direction.distance_squared(direction) + sideways * sideways

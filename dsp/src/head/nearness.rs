@@ -11,6 +11,7 @@ use rustfft::num_complex::Complex64;
 use crate::geometry::{Ears, SPEED_OF_SOUND_M_S};
 use crate::plumbing::grid::{BAND_HZ, Bands};
 use crate::plumbing::maths::lerp;
+use crate::plumbing::portable;
 
 /// The radius of the sphere that stands for a head 57 cm round.
 pub const RADIUS_M: f32 = 0.0875;
@@ -88,7 +89,7 @@ impl Sphere {
     /// kept, since the level is left to the 1/r law.
     #[inline(always)]
     pub fn change(&self, leftward: f32, closeness: f32, measured: f32, power: &Ears<Bands>) -> Ears<Bands> {
-        let from_left = leftward.clamp(-1.0, 1.0).acos();
+        let from_left = portable::real(f64::acos, leftward.clamp(-1.0, 1.0));
         let mut gains = Ears::<Bands>::default();
         let Ears { left, right } = &mut gains;
         for (gains, angle) in [(&mut *left, from_left), (&mut *right, PI as f32 - from_left)] {

@@ -1,5 +1,6 @@
 //! Small numerical tools that several blocks share.
 
+use crate::plumbing::portable;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
@@ -80,7 +81,7 @@ pub fn smoothed(power: &[f32], octaves: f32) -> Vec<f32> {
     for &value in power {
         totals.push(totals[totals.len() - 1] + f64::from(value));
     }
-    let half = (octaves / 2.0).exp2();
+    let half = portable::real(f64::exp2, octaves / 2.0);
     let mean = |bin: usize| {
         let (low, high) = ((bin as f32 / half).round() as usize, (bin as f32 * half).round() as usize + 1);
         let high = high.min(power.len());

@@ -6,5 +6,6 @@ pub mod delay;
 pub mod grid;
 pub mod harmonics;
 pub mod maths;
+pub mod portable;
 pub mod resample;
 pub mod simd;
