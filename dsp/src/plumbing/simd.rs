@@ -308,6 +308,7 @@ pub fn soft_limit<S: Simd>(excess_power: Real<S>) -> Real<S> {
 /// Every set of instructions that tests can run here: the widest, and the one that all processors have.
 #[cfg(test)]
 pub fn levels() -> Vec<Level> {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
     let mut levels = vec![Level::new(), Level::baseline()];
     #[cfg(target_arch = "x86_64")]
     levels.extend(Level::new().as_avx2().map(Level::Avx2));
