@@ -62,7 +62,9 @@ struct User {
 impl User {
     fn new() -> Self {
         let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
-        Self { home: TempDir::with_prefix("Zoë 李 ").unwrap(), port }
+        // On Linux the home is also in the address of the test's D-Bus, which takes only plain letters.
+        let name = if cfg!(target_os = "linux") { "zoe" } else { "Zoë 李 " };
+        Self { home: TempDir::with_prefix(name).unwrap(), port }
     }
 
     fn app(&self, words: &str) -> Command {
