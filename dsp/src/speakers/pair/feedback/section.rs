@@ -139,6 +139,27 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_section_that_rings_out_comes_to_zero_without_ever_being_denormal() {
+        let mut section = Section::default();
+        for pair in 0..PAIRS {
+            section.set_pole(pair, 0.02 * pair as f32, 0.05);
+        }
+        let mut state = State { values: [[1.0; PAIRS]; 2], previous: 0.0 };
+        for _block in 0..100 {
+            state = dispatch!(levels()[0], simd => {
+                let mut running = section.running(simd, &state);
+                for _ in 0..64 {
+                    running.process(0.0);
+                }
+                running.state()
+            });
+            state.flush();
+            assert!(state.values.as_flattened().iter().all(|value| !value.is_subnormal()));
+        }
+        assert_eq!(state.values, [[0.0; PAIRS]; 2]);
+    }
+
+    #[test]
     fn the_response_is_the_transform_of_what_is_played() {
         let mut section =
             Section { direct: [0.3, -0.2], residues: [[0.5; PAIRS], [-0.7; PAIRS]], ..Section::default() };
