@@ -9,6 +9,7 @@ start_wine() {
 
   Xvfb -displayfd 3 -noreset -screen 0 1280x800x24 3>"$home/display" 2>/dev/null &
   screen=$!
+  trap stop_wine EXIT
   soon test -s "$home/display"
   DISPLAY=:$(<"$home/display")
 
