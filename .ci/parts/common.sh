@@ -22,3 +22,6 @@ soon() {
   for _ in {1..300}; do "$@" && return || sleep 0.2; done
   fail "it never happened that: $*"
 }
+
+# One grey frame. Following a face in it shows that a command finds its models.
+blank_video() { printf 'YUV4MPEG2 W64 H64 F30:1 Cmono\nFRAME\n%4096s' ''; }

@@ -36,7 +36,7 @@ const POINT_WARP: f32 = 1.6;
 const POLE_WARP: f32 = 1.5;
 /// A pole's damping in Hz, over the width of its part of the band.
 const POLE_DAMPING: f32 = 0.9;
-/// Below this a point is weighted by its width in Hz, and no longer in octaves.
+/// A point is weighted by its width in octaves above this, and in Hz below it.
 const OCTAVES_FROM_HZ: f32 = 300.0;
 /// The simple models are fitted between these.
 const SIMPLE_HZ: [f32; 2] = [200.0, 5_000.0];
