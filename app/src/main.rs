@@ -5,17 +5,19 @@
 
 #![cfg_attr(not(test), windows_subsystem = "windows")]
 
+mod audio_tab;
 mod backend;
-mod deck;
 mod fitting;
 mod launch;
-mod memory;
 mod options;
 mod panel;
 mod player;
+mod renderer;
+mod saved;
+mod shared;
 mod source;
-mod station;
 mod strip;
+mod supervisor;
 mod sweeps;
 #[cfg(test)]
 mod testing;
@@ -32,18 +34,22 @@ use std::time::Duration;
 use clap::Parser;
 use earbeam_files::Preset;
 use earbeam_files::config::Config;
-use earbeam_plugin::standalone::{Controls, Player, lock};
+use earbeam_plugin::standalone::{Controls, Player};
 use signal_hook::consts::TERM_SIGNALS;
 
-use self::deck::Deck;
 use self::fitting::Fitter;
 use self::launch::Launch;
-use self::memory::Memory;
 use self::options::Options;
 use self::panel::Panel;
 use self::player::Playlist;
+use self::renderer::Renderer;
+use self::saved::Saved;
+use self::shared::{Report, Request, Shared};
 use self::source::Source;
-use self::station::{Board, Report, Station, Wish};
+use self::supervisor::Supervisor;
+
+/// Once all is saved, the window has this long to close. One whose display has died never would.
+const CLOSING_TIMEOUT: Duration = Duration::from_secs(5);
 
 fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
@@ -54,8 +60,8 @@ fn main() -> ExitCode {
     let options = Options::parse();
     if options.list_devices {
         for device in backend::devices() {
-            let [plays, records] = [(device.plays, "out"), (device.records, "in")]
-                .map(|(can, word)| if can { word } else { "" });
+            let plays = if device.plays { "out" } else { "" };
+            let records = if device.records { "in" } else { "" };
             println!("{plays:3} {records:2}  {:28} {}", device.id, device.name);
         }
         return ExitCode::SUCCESS;
@@ -70,9 +76,9 @@ fn main() -> ExitCode {
 fn play(options: &Options, launch: Launch) -> Result<(), Box<dyn Error>> {
     let player = Player::new(Config::of_user());
     let instance = player.controls();
-    let memory =
-        Memory::recall(&instance).inspect_err(|error| eprintln!("warning: {error}")).unwrap_or_default();
-    let saved = Memory::of(&instance, memory.audio.clone());
+    let recalled =
+        Saved::recall(&instance).inspect_err(|error| eprintln!("warning: {error}")).unwrap_or_default();
+    let saved = Saved::of(&instance, recalled.audio.clone());
     apply_flags(&instance, options)?;
 
     let is_closing = Arc::new(AtomicBool::new(false));
@@ -81,31 +87,34 @@ fn play(options: &Options, launch: Launch) -> Result<(), Box<dyn Error>> {
         signal_hook::flag::register_conditional_shutdown(signal, 1, is_closing.clone())?;
         signal_hook::flag::register(signal, is_closing.clone())?;
     }
-    let wish =
-        Wish { audio: options.audio(&memory.audio), remembered: memory.audio, source: source(options)? };
-    let (board, deck) = (Board::new(wish, is_closing), Arc::new(Deck::new(player)));
-    let panel = Panel::new(board.clone(), Fitter::new(instance.clone(), deck.clone(), board.clone()));
+    let request = Request {
+        audio: options.audio(&recalled.audio),
+        remembered: recalled.audio,
+        source: source(options)?,
+    };
+    let shared = Shared::new(request, is_closing);
+    let renderer = Arc::new(Renderer::new(player));
+    let panel = Panel::new(shared.clone(), Fitter::new(instance.clone(), renderer.clone(), shared.clone()));
 
     thread::scope(|scope| {
         let (started, first_report) = mpsc::channel();
         let (_attending, window_has_gone) = mpsc::channel::<()>();
-        let (instance, board) = (&instance, &board);
+        let (instance, shared) = (&instance, &shared);
         scope.spawn(move || {
-            let mut station = Station::new(instance.clone(), deck, board.clone(), saved);
-            started.send(station.tick().clone()).ok();
-            station.run();
-            lock(&board.window).iter().for_each(egui::Context::request_repaint);
-            // All is saved. A window whose display has died would never close.
-            if window_has_gone.recv_timeout(Duration::from_secs(5)) == Err(RecvTimeoutError::Timeout) {
+            let mut supervisor = Supervisor::new(instance.clone(), renderer, shared.clone(), saved);
+            started.send(supervisor.tick().clone()).ok();
+            supervisor.run();
+            shared.repaint();
+            if window_has_gone.recv_timeout(CLOSING_TIMEOUT) == Err(RecvTimeoutError::Timeout) {
                 std::process::exit(0);
             }
         });
         let result = first_report
             .recv()
             .map_err(Into::into)
-            .and_then(|report| attend(instance, board, panel, options, launch, report));
+            .and_then(|report| attend(instance, shared, panel, options, launch, report));
         if result.is_err() {
-            board.is_closing.store(true, Relaxed);
+            shared.is_closing.store(true, Relaxed);
         }
         result
     })
@@ -120,10 +129,10 @@ fn source(options: &Options) -> earbeam_files::Result<Source> {
     })
 }
 
-/// Shows the window until it is closed. With no window, leaves the station to run until a signal.
+/// Shows the window until it is closed. With no window, leaves the supervisor to run until a signal.
 fn attend(
     instance: &Controls,
-    board: &Board,
+    shared: &Shared,
     panel: Panel,
     options: &Options,
     launch: Launch,
@@ -132,15 +141,15 @@ fn attend(
     if let Some(problem) = report.file_problem {
         return Err(problem.into());
     }
-    if let Some(facts) = &report.facts {
-        eprintln!("Playing on {}: {} Hz, buffers of {} frames", facts.name, facts.rate, facts.buffer);
+    if let Some(info) = &report.stream {
+        eprintln!("Playing on {}: {} Hz, buffers of {} frames", info.name, info.rate, info.buffer);
     }
     if !options.no_window {
         // SAFETY: this process is Earbeam's alone, and has no other window.
         match unsafe { instance.open_window(Arc::new(panel)) } {
             Ok(run_until_closed) => {
                 let result = run_until_closed();
-                board.is_closing.store(true, Relaxed);
+                shared.is_closing.store(true, Relaxed);
                 return Ok(result?);
             }
             // With neither a window nor a terminal, nobody could stop the sound.

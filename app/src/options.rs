@@ -1,14 +1,17 @@
 //! The standalone's flags, and the choice of sound card that they and the window make.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum, value_parser};
-use earbeam_dsp::Loudspeakers;
+use earbeam_dsp::{Format, Loudspeakers};
 use serde::{Deserialize, Serialize};
 
 /// A layout may leave channels unused.
 pub(super) const MOST_OUTPUTS: usize = Loudspeakers::MOST_CHANNELS;
+
+const BUFFER_FRAMES: RangeInclusive<u32> = 16..=8_192;
 
 /// Mono, stereo, surround, and sound fields up to third order.
 const INPUTS: [&str; 8] = ["1", "2", "4", "6", "8", "9", "12", "16"];
@@ -47,11 +50,10 @@ pub(super) struct Audio {
 
 impl Default for Audio {
     fn default() -> Self {
-        let (output_device, input_device) = (None, None);
         Self {
             backend: Backend::Auto,
-            output_device,
-            input_device,
+            output_device: None,
+            input_device: None,
             rate: 48_000,
             buffer: 256,
             inputs: 2,
@@ -64,8 +66,8 @@ impl Audio {
     /// The same, with what a text editor may have put out of range put back.
     pub(super) fn limited(self) -> Self {
         Self {
-            rate: self.rate.clamp(8_000, 384_000),
-            buffer: self.buffer.clamp(16, 8_192),
+            rate: self.rate.clamp(*Format::RATES.start(), *Format::RATES.end()),
+            buffer: self.buffer.clamp(*BUFFER_FRAMES.start(), *BUFFER_FRAMES.end()),
             inputs: if INPUTS.contains(&&*self.inputs.to_string()) { self.inputs } else { 2 },
             outputs: self.outputs.clamp(2, MOST_OUTPUTS),
             ..self
@@ -87,10 +89,10 @@ pub(super) struct Options {
     #[arg(long, value_name = "NAME")]
     input_device: Option<String>,
     /// The sample rate. JACK and a Mac's devices have their own
-    #[arg(long, value_name = "HZ", value_parser = value_parser!(u32).range(8_000..=384_000))]
+    #[arg(long, value_name = "HZ", value_parser = within(Format::RATES))]
     rate: Option<u32>,
     /// The frames in each buffer. JACK has its own
-    #[arg(long, value_name = "FRAMES", value_parser = value_parser!(u32).range(16..=8_192))]
+    #[arg(long, value_name = "FRAMES", value_parser = within(BUFFER_FRAMES))]
     buffer: Option<u32>,
     /// The number of input channels
     #[arg(long, value_name = "N")]
@@ -123,6 +125,10 @@ pub(super) struct Options {
     /// Play all of the computer's sound
     #[arg(long, conflicts_with = "demo")]
     pub computer: bool,
+}
+
+fn within(range: RangeInclusive<u32>) -> impl TypedValueParser<Value = u32> {
+    value_parser!(u32).range(i64::from(*range.start())..=i64::from(*range.end()))
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

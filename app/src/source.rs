@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use earbeam_dsp::{Format, Settings};
+use earbeam_dsp::Settings;
 use earbeam_files::demo;
 use earbeam_files::scene::View;
 
-use crate::player::{Playlist, Tape};
+use crate::player::{Playback, Playlist};
 
 /// The user's choice.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,19 +21,18 @@ pub(super) enum Source {
 pub(super) enum Feed {
     Input,
     Demo { signal: Vec<f32>, at: usize },
-    Files(Box<Tape>),
+    Files(Box<Playback>),
 }
 
 impl Feed {
-    /// The demo, and its format, at the rate of the sound card's own input.
-    pub(super) fn demo(input: &Format) -> (Self, Format) {
-        let format = Format::new(input.rate(), 1).unwrap_or(input.clone());
-        (Self::Demo { signal: demo::signal(input.rate()), at: 0 }, format)
+    /// The demo, which has one channel.
+    pub(super) fn demo(rate: u32) -> Self {
+        Self::Demo { signal: demo::signal(rate), at: 0 }
     }
 
     /// Where a master's objects are, if one plays.
     pub(super) fn view(&self) -> Option<Arc<View>> {
-        if let Self::Files(tape) = self { tape.view() } else { None }
+        if let Self::Files(playback) = self { playback.view() } else { None }
     }
 
     /// Fills the channels, unless the sound card does, and gives the degrees by which the demo has gone round.
@@ -47,8 +46,8 @@ impl Feed {
                 }
                 demo::azimuth(*at as f32 / rate as f32)
             }
-            Self::Files(tape) => {
-                tape.play(channels, heard);
+            Self::Files(playback) => {
+                playback.play(channels, heard);
                 0.0
             }
         }

@@ -6,7 +6,7 @@ use earbeam_plugin::standalone::{lock, theme};
 use egui::{Align, Button, Label, Layout, Rect, RichText, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
 
 use crate::player::{Cue, Playing, Transport};
-use crate::station::Board;
+use crate::shared::Shared;
 
 pub(super) const HEIGHT: f32 = 62.0;
 const BUTTON: egui::Vec2 = vec2(34.0, 30.0);
@@ -23,23 +23,24 @@ enum Icon {
     Next,
 }
 
-pub(super) fn show(ui: &mut Ui, board: &Board, transport: &Transport, tracks: usize) {
+pub(super) fn show(ui: &mut Ui, shared: &Shared, transport: &Transport, tracks: usize) {
     let Some(playing) = transport.playing() else { return };
-    let (is_paused, Cue { track, seconds, .. }) = (transport.is_paused.get(), playing.at);
+    let is_paused = transport.is_paused.get();
+    let Cue { track, seconds, .. } = playing.at;
     if !is_paused {
         ui.ctx().request_repaint_after(Duration::from_millis(200));
     }
     let mut cue = None;
     ui.horizontal_centered(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
-        if button(ui, Icon::Previous, "Previous") {
+        if button(ui, Icon::Previous) {
             let again = Cue { seconds: 0.0, ..playing.at };
             cue = Some(if seconds > RESTART_AFTER_S { again } else { Cue::start_of(track + tracks - 1) });
         }
-        if if is_paused { button(ui, Icon::Play, "Play") } else { button(ui, Icon::Pause, "Pause") } {
+        if button(ui, if is_paused { Icon::Play } else { Icon::Pause }) {
             transport.is_paused.set(!is_paused);
         }
-        if button(ui, Icon::Next, "Next") {
+        if button(ui, Icon::Next) {
             cue = Some(Cue::start_of(track + 1));
         }
         ui.add_space(10.0);
@@ -55,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, board: &Board, transport: &Transport, tracks: us
         });
     });
     if cue.is_some() {
-        *lock(&board.cue) = cue;
+        *lock(&shared.cue) = cue;
     }
 }
 
@@ -98,8 +99,8 @@ fn clock(seconds: f64) -> String {
 
 /// Gives the place that the handle is being held at, and the one that has been chosen.
 fn seek_bar(ui: &Ui, rect: Rect, playing: &Playing) -> (Option<f64>, Option<f64>) {
-    let (line, now_s) =
-        (Rect::from_center_size(rect.center(), vec2(rect.width() - 10.0, 4.0)), playing.at.seconds);
+    let line = Rect::from_center_size(rect.center(), vec2(rect.width() - 10.0, 4.0));
+    let now_s = playing.at.seconds;
     ui.painter().rect_filled(line, 2, theme::RAISED);
     let Some(length_s) = playing.length_s.filter(|&length| length > 0.0) else { return (None, None) };
     let response = ui.interact(rect, ui.scope_id().with("position"), Sense::click_and_drag());
@@ -118,7 +119,13 @@ fn seek_bar(ui: &Ui, rect: Rect, playing: &Playing) -> (Option<f64>, Option<f64>
     (pointed_s, pointed_s.filter(|_| response.clicked() || response.drag_stopped()).or(stepped_s))
 }
 
-fn button(ui: &mut Ui, icon: Icon, name: &str) -> bool {
+fn button(ui: &mut Ui, icon: Icon) -> bool {
+    let name = match icon {
+        Icon::Previous => "Previous",
+        Icon::Play => "Play",
+        Icon::Pause => "Pause",
+        Icon::Next => "Next",
+    };
     let response = ui.add(Button::new("").min_size(BUTTON)).accessible_name(name);
     let mirror = if matches!(icon, Icon::Previous) { -1.0 } else { 1.0 };
     let at = |x: f32, y: f32| response.rect.center() + vec2(mirror * x, y);

@@ -31,11 +31,11 @@ impl Sweeps {
 
 /// The crossfade between the usual sound and the sweeps.
 #[derive(Default)]
-pub(super) struct Takeover {
+pub(super) struct Crossfade {
     share: f32,
 }
 
-impl Takeover {
+impl Crossfade {
     /// Mixes a block of the sweeps in, if there are any. The crossfade moves by `step` in each frame.
     pub(super) fn mix(&mut self, sweeps: Option<&Sweeps>, outputs: &mut [&mut [f32]], step: f32) {
         if sweeps.is_none() && self.share == 0.0 {

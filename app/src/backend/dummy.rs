@@ -5,23 +5,30 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Audio, Backend, Deck, Facts, Stream};
+use super::stream::{Stream, StreamInfo};
+use crate::options::{Audio, Backend};
+use crate::renderer::Renderer;
 
-pub(super) fn open(audio: &Audio, deck: Arc<Deck>) -> Stream {
+/// After a longer pause, such as the computer's sleep, lost time is not made up.
+const MOST_LATE_BUFFERS: u32 = 8;
+
+pub(super) fn open(audio: &Audio, renderer: Arc<Renderer>) -> Stream {
     let &Audio { rate, buffer, inputs, outputs, .. } = audio;
     let period = Duration::from_secs_f64(f64::from(buffer) / f64::from(rate));
     let (running, stopped) = mpsc::channel::<()>();
-    let deck = Arc::downgrade(&deck);
+    let renderer = Arc::downgrade(&renderer);
     thread::spawn(move || {
         let mut due = Instant::now();
         while stopped.recv_timeout(due.saturating_duration_since(Instant::now()))
             == Err(RecvTimeoutError::Timeout)
         {
-            deck.upgrade().inspect(|deck| deck.play(buffer as usize, |_, _, _| {}, |_, _, _| {}));
-            // After a pause, such as the computer's sleep, lost time is not made up.
-            due = (due + period).max(Instant::now() - 8 * period);
+            if let Some(renderer) = renderer.upgrade() {
+                renderer.play(buffer as usize, |_, _, _| {}, |_, _, _| {});
+            }
+            due = (due + period).max(Instant::now() - MOST_LATE_BUFFERS * period);
         }
     });
-    let facts = Facts { backend: Backend::Dummy, name: "no device".into(), rate, buffer, inputs, outputs };
-    Stream::new(facts, Arc::default(), running)
+    let info =
+        StreamInfo { backend: Backend::Dummy, name: "no device".into(), rate, buffer, inputs, outputs };
+    Stream::new(info, Arc::default(), running)
 }

@@ -3,27 +3,30 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use earbeam_plugin::standalone::Flag;
 use jack::contrib::ClosureProcessHandler;
 use jack::{
-    AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, NotificationHandler, PortFlags, PortSpec,
+    AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, NotificationHandler, Port, PortFlags,
+    PortSpec,
 };
 
-use super::stream::{Microphone, Outlet};
-use super::{Audio, Backend, Deck, Facts, Flag, Stream};
+use super::stream::{Microphone, Outlet, Stream, StreamInfo};
+use crate::options::{Audio, Backend};
+use crate::renderer::Renderer;
 
 /// The client that records a microphone.
 const LISTENER: &str = "Earbeam microphone";
 
-struct Watch(Arc<Flag>);
+struct ShutdownWatch(Arc<Flag>);
 
-impl NotificationHandler for Watch {
+impl NotificationHandler for ShutdownWatch {
     unsafe fn shutdown(&mut self, _: ClientStatus, _: &str) {
         self.0.set(true);
     }
 }
 
-pub(super) fn open(audio: &Audio, deck: Arc<Deck>) -> Result<Stream, String> {
-    start(join("Earbeam")?, audio, deck).map_err(refusal)
+pub(super) fn open(audio: &Audio, renderer: Arc<Renderer>) -> Result<Stream, String> {
+    start(join("Earbeam")?, audio, renderer).map_err(refusal)
 }
 
 fn refusal(cause: jack::Error) -> String {
@@ -41,15 +44,20 @@ fn join(name: &str) -> Result<Client, String> {
     Ok(client)
 }
 
-fn start(client: Client, audio: &Audio, deck: Arc<Deck>) -> Result<Stream, jack::Error> {
-    let inputs =
-        (1..=audio.inputs).map(|number| client.register_port(&format!("in_{number}"), AudioIn::default()));
-    let outputs =
-        (1..=audio.outputs).map(|number| client.register_port(&format!("out_{number}"), AudioOut::default()));
-    let (inputs, mut outputs) =
-        (inputs.collect::<Result<Vec<_>, _>>()?, outputs.collect::<Result<Vec<_>, _>>()?);
+/// So many ports, numbered from 1.
+fn register<Kind: PortSpec + Default>(
+    client: &Client,
+    prefix: &str,
+    count: usize,
+) -> Result<Vec<Port<Kind>>, jack::Error> {
+    (1..=count).map(|number| client.register_port(&format!("{prefix}_{number}"), Kind::default())).collect()
+}
+
+fn start(client: Client, audio: &Audio, renderer: Arc<Renderer>) -> Result<Stream, jack::Error> {
+    let inputs = register::<AudioIn>(&client, "in", audio.inputs)?;
+    let mut outputs = register::<AudioOut>(&client, "out", audio.outputs)?;
     let names = outputs.iter().map(|port| port.name()).collect::<Result<Vec<_>, _>>()?;
-    let facts = Facts {
+    let info = StreamInfo {
         backend: Backend::Jack,
         name: "JACK".into(),
         rate: client.sample_rate(),
@@ -62,7 +70,7 @@ fn start(client: Client, audio: &Audio, deck: Arc<Deck>) -> Result<Stream, jack:
         for port in outputs.iter_mut() {
             port.as_mut_slice(scope).fill(0.0);
         }
-        deck.play(
+        renderer.play(
             scope.n_frames() as usize,
             |channel, start, samples| {
                 if let Some(port) = inputs.get(channel) {
@@ -78,14 +86,14 @@ fn start(client: Client, audio: &Audio, deck: Arc<Deck>) -> Result<Stream, jack:
         Control::Continue
     });
     let has_died = Arc::<Flag>::default();
-    let active = client.activate_async(Watch(has_died.clone()), process)?;
+    let active = client.activate_async(ShutdownWatch(has_died.clone()), process)?;
     // The inputs stay free: the sound card's are microphones.
     let flags = PortFlags::IS_INPUT | PortFlags::IS_PHYSICAL;
     let speakers = active.as_client().ports(None, Some(AudioIn::default().jack_port_type()), flags);
     for (output, speaker) in names.iter().zip(&speakers) {
         active.as_client().connect_ports_by_name(output, speaker).ok();
     }
-    Ok(Stream::new(facts, has_died, active))
+    Ok(Stream::new(info, has_died, active))
 }
 
 /// Every port that gives sound, but Earbeam's own and those that repeat what is played.
@@ -102,12 +110,11 @@ pub(super) fn listen(microphone: &Microphone, mut outlet: Outlet) -> Result<(u32
     let input = client.register_port("in", AudioIn::default()).map_err(refusal)?;
     let (name, rate) = (input.name().map_err(refusal)?, client.sample_rate());
     let process = ClosureProcessHandler::new(move |_, scope| {
-        for &sample in input.as_slice(scope) {
-            outlet.samples.push(sample).ok();
-        }
+        // What does not fit is lost.
+        let _ = outlet.samples.push_partial_slice(input.as_slice(scope));
         Control::Continue
     });
-    let active = client.activate_async(Watch(outlet.has_died), process).map_err(refusal)?;
+    let active = client.activate_async(ShutdownWatch(outlet.has_died), process).map_err(refusal)?;
     (active.as_client().connect_ports_by_name(&microphone.id, &name))
         .map_err(|_| format!("JACK has no port {} any more. Choose another.", microphone.id))?;
     Ok((rate, Box::new(active)))

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use earbeam_plugin::standalone::Flag;
 use rtrb::{Consumer, RingBuffer};
 
-use super::stream::{Microphone, Outlet};
-use super::{Backend, Facts, jack, system};
+use super::stream::{Microphone, Outlet, StreamInfo};
+use super::{jack, system};
+use crate::options::Backend;
 
 /// The samples that can wait to be read: over a second at any rate.
 const WAITING: usize = 1 << 19;
@@ -21,8 +22,8 @@ pub(crate) struct Listening {
 }
 
 /// The microphones that go with this stream.
-pub(crate) fn microphones(facts: &Facts) -> Vec<Microphone> {
-    match facts.backend {
+pub(crate) fn microphones(info: &StreamInfo) -> Vec<Microphone> {
+    match info.backend {
         Backend::Jack => jack::microphones(),
         Backend::System => system::microphones(),
         Backend::Dummy | Backend::Auto => Vec::new(),
@@ -31,13 +32,13 @@ pub(crate) fn microphones(facts: &Facts) -> Vec<Microphone> {
 
 impl Microphone {
     /// Starts recording, or says why not and what to do.
-    pub(crate) fn open(&self, facts: &Facts) -> Result<Listening, String> {
+    pub(crate) fn open(&self, info: &StreamInfo) -> Result<Listening, String> {
         let (ring, samples) = RingBuffer::new(WAITING);
         let has_died = Arc::<Flag>::default();
         let outlet = Outlet { samples: ring, has_died: has_died.clone() };
-        let (rate, running) = match facts.backend {
+        let (rate, running) = match info.backend {
             Backend::Jack => jack::listen(self, outlet)?,
-            _ => system::listen(self, facts.rate, outlet)?,
+            _ => system::listen(self, info.rate, outlet)?,
         };
         Ok(Listening { rate, samples, has_died, _running: running })
     }

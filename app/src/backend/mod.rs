@@ -1,6 +1,6 @@
-//! The ways to a sound card. Each runs a `Deck` from its own audio thread.
+//! The ways to a sound card. Each runs a `Renderer` from its own audio thread.
 
-mod bridge;
+mod asrc;
 #[cfg_attr(target_os = "linux", allow(dead_code))]
 mod cable;
 #[cfg(target_os = "linux")]
@@ -14,32 +14,30 @@ mod system;
 
 use std::sync::Arc;
 
-use earbeam_plugin::standalone::Flag;
-
 #[cfg(target_os = "linux")]
 pub(super) use self::desktop::run_if_keeper;
 pub(super) use self::microphone::{Listening, microphones};
-pub(super) use self::stream::{Facts, Microphone, Stream};
+pub(super) use self::stream::{Microphone, Stream, StreamInfo};
 pub(super) use self::system::{Device, NAME as SYSTEM, devices};
-use super::deck::Deck;
 use super::options::{Audio, Backend};
+use super::renderer::Renderer;
 
 /// Starts playing, or says why not and what to do.
-pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
+pub(super) fn open(audio: &Audio, renderer: &Arc<Renderer>) -> Result<Stream, String> {
     match audio.backend {
-        Backend::Jack => jack::open(audio, deck.clone()),
-        Backend::System => system::open(audio, deck),
-        Backend::Dummy => Ok(dummy::open(audio, deck.clone())),
-        Backend::Auto => jack::open(audio, deck.clone()).or_else(|_| system::open(audio, deck)),
+        Backend::Jack => jack::open(audio, renderer.clone()),
+        Backend::System => system::open(audio, renderer),
+        Backend::Dummy => Ok(dummy::open(audio, renderer.clone())),
+        Backend::Auto => jack::open(audio, renderer.clone()).or_else(|_| system::open(audio, renderer)),
     }
 }
 
 /// Likewise, with all of the computer's sound as the input.
-pub(super) fn open_for_computer(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
+pub(super) fn open_for_computer(audio: &Audio, renderer: &Arc<Renderer>) -> Result<Stream, String> {
     #[cfg(target_os = "linux")]
-    return desktop::open(audio, deck);
+    return desktop::open(audio, renderer);
     #[cfg(not(target_os = "linux"))]
-    system::open(&cable::route(audio, &devices(), system::default_output().as_ref())?, deck)
+    system::open(&cable::route(audio, &devices(), system::default_output().as_ref())?, renderer)
 }
 
 /// What the user has to do, while the computer's sound does not come to Earbeam.

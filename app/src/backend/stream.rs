@@ -10,7 +10,7 @@ use crate::options::Backend;
 
 /// What a stream turned out to be.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Facts {
+pub(crate) struct StreamInfo {
     pub backend: Backend,
     pub name: String,
     pub rate: u32,
@@ -22,15 +22,15 @@ pub(crate) struct Facts {
 
 /// Sound that runs until this is dropped.
 pub(crate) struct Stream {
-    pub facts: Facts,
+    pub info: StreamInfo,
     /// The device was unplugged, or the server has gone.
     pub has_died: Arc<Flag>,
     _running: Box<dyn Any>,
 }
 
 impl Stream {
-    pub(super) fn new(facts: Facts, has_died: Arc<Flag>, running: impl Any) -> Self {
-        Self { facts, has_died, _running: Box::new(running) }
+    pub(super) fn new(info: StreamInfo, has_died: Arc<Flag>, running: impl Any) -> Self {
+        Self { info, has_died, _running: Box::new(running) }
     }
 }
 

@@ -9,11 +9,14 @@ use cpal::{
     BufferSize, ErrorKind, FromSample, I24, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize,
     SupportedStreamConfig, SupportedStreamConfigRange,
 };
+use earbeam_plugin::standalone::Flag;
 use rtrb::Producer;
 
-use super::bridge::{Bridge, MOST_FRAMES};
-use super::stream::{Microphone, Outlet};
-use super::{Audio, Backend, Deck, Facts, Flag, Stream, priority};
+use super::asrc::{Asrc, MOST_FRAMES};
+use super::priority;
+use super::stream::{Microphone, Outlet, Stream, StreamInfo};
+use crate::options::{Audio, Backend};
+use crate::renderer::Renderer;
 
 pub(crate) const NAME: &str = if cfg!(target_os = "linux") { "ALSA" } else { "System" };
 
@@ -76,9 +79,10 @@ fn nearest(
     let rate_of =
         |offer: &SupportedStreamConfigRange| rate.clamp(offer.min_sample_rate(), offer.max_sample_rate());
     let offer = offers.filter(|offer| FORMATS.contains(&offer.sample_format())).min_by_key(|offer| {
-        let (has, format) =
-            (usize::from(offer.channels()), FORMATS.iter().position(|it| *it == offer.sample_format()));
-        (channels.saturating_sub(has), rate_of(offer).abs_diff(rate), has, format)
+        let has = usize::from(offer.channels());
+        let missing_channels = channels.saturating_sub(has);
+        let format_rank = FORMATS.iter().position(|it| *it == offer.sample_format());
+        (missing_channels, rate_of(offer).abs_diff(rate), has, format_rank)
     })?;
     let buffer_size = match *offer.buffer_size() {
         SupportedBufferSize::Range { min, max } => BufferSize::Fixed(buffer.max(min).min(max)),
@@ -102,7 +106,7 @@ macro_rules! in_format {
     };
 }
 
-pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
+pub(super) fn open(audio: &Audio, renderer: &Arc<Renderer>) -> Result<Stream, String> {
     let device = match &audio.output_device {
         Some(wanted) => find(wanted)?,
         None => cpal::default_host()
@@ -117,16 +121,15 @@ pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
     let (rate, has_died) = (config.sample_rate, Arc::<Flag>::default());
     let input =
         audio.input_device.as_ref().map(|wanted| open_input(wanted, audio, rate, &has_died)).transpose()?;
-    let (recording, bridge, inputs) =
-        input.map_or((None, None, 0), |(stream, bridge, count)| (Some(stream), Some(bridge), count));
+    let inputs = input.as_ref().map_or(0, |(_, asrc)| asrc.channels());
+    let (recording, asrc) = input.unzip();
 
-    let playing = in_format!(format, play(&device, config, deck.clone(), bridge, watch(&has_died)));
     let playing =
-        playing.and_then(|stream| stream.play().map(|()| stream)).map_err(|cause| refusal(&name, &cause))?;
-    let (buffer, outputs) =
-        (playing.buffer_size().unwrap_or(audio.buffer), audio.outputs.min(config.channels.into()));
-    let facts = Facts { backend: Backend::System, name, rate, buffer, inputs, outputs };
-    Ok(Stream::new(facts, has_died, (playing, recording)))
+        start(&name, in_format!(format, play(&device, config, renderer.clone(), asrc, watch(&has_died))))?;
+    let buffer = playing.buffer_size().unwrap_or(audio.buffer);
+    let outputs = audio.outputs.min(config.channels.into());
+    let info = StreamInfo { backend: Backend::System, name, rate, buffer, inputs, outputs };
+    Ok(Stream::new(info, has_died, (playing, recording)))
 }
 
 fn open_input(
@@ -134,21 +137,19 @@ fn open_input(
     audio: &Audio,
     rate: u32,
     has_died: &Arc<Flag>,
-) -> Result<(cpal::Stream, Bridge, usize), String> {
+) -> Result<(cpal::Stream, Asrc), String> {
     let device = find(wanted)?;
     let offers = device.supported_input_configs().map_err(|cause| refusal(wanted, &cause))?;
-    let (config, format) =
-        nearest(offers, audio.inputs, rate_to_ask(device.default_input_config(), rate), audio.buffer)
-            .ok_or_else(|| {
-                format!("{wanted} records no sample format that Earbeam knows. Choose another input.")
-            })?;
+    let input_rate = rate_to_ask(device.default_input_config(), rate);
+    let (config, format) = nearest(offers, audio.inputs, input_rate, audio.buffer).ok_or_else(|| {
+        format!("{wanted} records no sample format that Earbeam knows. Choose another input.")
+    })?;
     let has = usize::from(config.channels);
     let inputs = if has >= audio.inputs { audio.inputs } else { has.min(2) };
-    let (ring, bridge) = Bridge::new(inputs, config.sample_rate, rate, audio.buffer as usize)?;
-    let stream = in_format!(format, record(&device, config, ring, 0..inputs, watch(has_died)));
+    let (ring, asrc) = Asrc::new(inputs, config.sample_rate, rate, audio.buffer as usize)?;
     let stream =
-        stream.and_then(|stream| stream.play().map(|()| stream)).map_err(|cause| refusal(wanted, &cause))?;
-    Ok((stream, bridge, inputs))
+        start(wanted, in_format!(format, record(&device, config, ring, 0..inputs, watch(has_died))))?;
+    Ok((stream, asrc))
 }
 
 /// Each input of each device that records.
@@ -192,9 +193,11 @@ pub(super) fn listen(
         format,
         record(&device, config, outlet.samples, channel..channel + 1, watch(&outlet.has_died))
     );
-    let stream =
-        stream.and_then(|stream| stream.play().map(|()| stream)).map_err(|cause| refusal(name, &cause))?;
-    Ok((rate, Box::new(stream)))
+    Ok((rate, Box::new(start(name, stream)?)))
+}
+
+fn start(name: &str, built: Result<cpal::Stream, cpal::Error>) -> Result<cpal::Stream, String> {
+    built.and_then(|stream| stream.play().map(|()| stream)).map_err(|cause| refusal(name, &cause))
 }
 
 fn refusal(name: &str, cause: &cpal::Error) -> String {
@@ -232,11 +235,11 @@ fn raise_at_first_call(device: &cpal::Device) -> impl FnMut() + Send + use<> {
 fn play<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: StreamConfig,
-    deck: Arc<Deck>,
-    mut bridge: Option<Bridge>,
+    renderer: Arc<Renderer>,
+    mut asrc: Option<Asrc>,
     on_error: impl FnMut(cpal::Error) + Send + 'static,
 ) -> Result<cpal::Stream, cpal::Error> {
-    /// Just under 1, which a whole-number sample cannot hold.
+    /// The largest 24-bit sample. An integer format cannot hold 1 itself.
     const FULL_SCALE: f32 = 1.0 - 1.0 / 8_388_608.0;
     let width = usize::from(config.channels);
     let mut raise_priority = raise_at_first_call(device);
@@ -252,9 +255,9 @@ fn play<T: SizedSample + FromSample<f32>>(
                     *to = T::from_sample(sample.min(FULL_SCALE));
                 }
             };
-            match &mut bridge {
-                Some(bridge) => bridge.play(&deck, frames, write),
-                None => deck.play(frames, |_, _, _| {}, write),
+            match &mut asrc {
+                Some(asrc) => asrc.play(&renderer, frames, write),
+                None => renderer.play(frames, |_, _, _| {}, write),
             }
         }
     };

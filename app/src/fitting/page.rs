@@ -6,17 +6,20 @@ use earbeam_design::fit::Take;
 use earbeam_plugin::standalone::{theme, widgets};
 use egui::{Button, Color32, Label, Sense, Ui, WidgetInfo, vec2};
 
-use super::worker::{Order, Stage, State};
+use super::state::{Command, Separation, Stage, State};
 
 /// The lowest level that the meter shows.
 const FLOOR_DB: f32 = -70.0;
 /// A peak above this is about to clip.
 const HOT_DB: f32 = -3.0;
+/// How often the page is drawn while its meter moves or it waits for the microphones, and otherwise.
+const LIVELY: Duration = Duration::from_millis(33);
+const IDLE: Duration = Duration::from_millis(250);
 
 /// Draws the step, and gives what the user asked for.
-pub(super) fn show(ui: &mut Ui, state: &State) -> Option<Order> {
+pub(super) fn show(ui: &mut Ui, state: &State) -> Option<Command> {
     let is_lively = state.microphone.is_some() || state.microphones.is_none();
-    ui.ctx().request_repaint_after(Duration::from_millis(if is_lively { 33 } else { 250 }));
+    ui.ctx().request_repaint_after(if is_lively { LIVELY } else { IDLE });
     ui.spacing_mut().item_spacing.y = 4.0;
     let chosen = ui.add_enabled_ui(state.stage == Stage::Waiting, |ui| microphone(ui, state)).inner;
     level(ui, state);
@@ -26,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, state: &State) -> Option<Order> {
         Stage::Sweeping(done) => {
             ui.label("Sit as you listen, and keep still.");
             bar(ui, "Sweeps", done, theme::SOURCE);
-            ui.add(widgets::filled("Stop", theme::ERROR)).clicked().then_some(Order::Stop)
+            ui.add(widgets::filled("Stop", theme::ERROR)).clicked().then_some(Command::Stop)
         }
         Stage::Working => {
             ui.label("Working it out…");
@@ -39,14 +42,14 @@ pub(super) fn show(ui: &mut Ui, state: &State) -> Option<Order> {
     chosen.or(asked)
 }
 
-fn microphone(ui: &mut Ui, state: &State) -> Option<Order> {
+fn microphone(ui: &mut Ui, state: &State) -> Option<Command> {
     let microphones = state.microphones.as_deref().unwrap_or_default();
     let names: Vec<_> = microphones.iter().map(|each| each.name.as_str()).chain(["Look again"]).collect();
     let current = state.microphone.as_ref().map_or("Choose…", |open| &open.name);
     let help = "It is open only during this step, and never reaches the loudspeakers.";
     let picked =
         widgets::row(ui, "Microphone", help, None, |ui| widgets::list(ui, "Microphone", &names, current));
-    picked.map(|place| microphones.get(place).cloned().map_or(Order::LookForMicrophones, Order::Listen))
+    picked.map(|place| microphones.get(place).cloned().map_or(Command::LookForMicrophones, Command::Listen))
 }
 
 fn level(ui: &mut Ui, state: &State) {
@@ -65,13 +68,13 @@ fn level(ui: &mut Ui, state: &State) {
     }
 }
 
-fn next_take(ui: &mut Ui, state: &State) -> Option<Order> {
+fn next_take(ui: &mut Ui, state: &State) -> Option<Command> {
     let ear = ["left", "right"][state.takes % 2];
     let has_result = state.takes > 0 && state.takes.is_multiple_of(2);
-    if let Some([before, after]) = state.gain_db.filter(|_| has_result) {
+    if let Some(Separation { before_db, after_db }) = state.separation.filter(|_| has_result) {
         widgets::callout(
             ui,
-            &format!("Separation: {before:.0} dB before, {after:.0} dB after."),
+            &format!("Separation: {before_db:.0} dB before, {after_db:.0} dB after."),
             theme::LISTENER,
         );
     }
@@ -93,7 +96,7 @@ fn next_take(ui: &mut Ui, state: &State) -> Option<Order> {
         let sweep = if has_result { Button::new(label) } else { widgets::filled(&label, theme::SOURCE) };
         let sweeps = (!has_result || may_add_a_pose) && ui.add(sweep).clicked();
         let starts_again = state.takes > 0 && ui.button("Start again").clicked();
-        sweeps.then_some(Order::Sweep).or(starts_again.then_some(Order::StartAgain))
+        sweeps.then_some(Command::Sweep).or(starts_again.then_some(Command::StartAgain))
     });
     buttons.inner
 }

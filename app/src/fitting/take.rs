@@ -7,15 +7,18 @@ use std::time::{Duration, Instant};
 use earbeam_design::{Sweep, Warning, fit, measure};
 use earbeam_dsp::{Loudspeakers, Pose, wrap_degrees};
 
-use crate::deck::{Deck, FADE};
+use crate::renderer::{FADE_WAIT, Renderer};
 use crate::sweeps::Sweeps;
 
 /// The sweeps' peak, which is about as loud as speech at a volume that suits music.
 const LEVEL_DB: f64 = -24.0;
 /// Each sweep and its pause. Only the direct sound is used, so both can be short.
 const SWEEP_S: f64 = 1.5;
-const SWEEP_OF_MANY_S: f64 = 1.0;
 const PAUSE_S: f64 = 0.5;
+/// From so many loudspeakers on, each sweep is shorter, since the head must keep still through them all.
+const MANY_SPEAKERS: usize = 4;
+const SWEEP_OF_MANY_S: f64 = 1.0;
+
 /// The time to take the hand off the mouse and sit up.
 const SETTLE_S: f64 = 2.0;
 /// The recording goes on for the buffers of both sound cards.
@@ -31,7 +34,7 @@ const MOST_STRAY: [f32; 6] = [0.015, 0.005, 0.015, 2.5, 5.0, 5.0];
 
 /// A take under way. Its sound stops when it is dropped.
 pub(super) struct Recording {
-    deck: Arc<Deck>,
+    renderer: Arc<Renderer>,
     sweeps: Arc<Sweeps>,
     rate: u32,
     /// The sweeps' length in seconds, and when they should long have ended.
@@ -46,22 +49,22 @@ pub(super) struct Recording {
 
 impl Recording {
     pub(super) fn start(
-        deck: Arc<Deck>,
+        renderer: Arc<Renderer>,
         speakers: Loudspeakers,
         rate: u32,
         is_tracked: bool,
     ) -> Result<Self, String> {
         let mut sweep = Sweep::new(speakers.len(), rate);
-        sweep.seconds = if speakers.len() > 3 { SWEEP_OF_MANY_S } else { SWEEP_S };
+        sweep.seconds = if speakers.len() >= MANY_SPEAKERS { SWEEP_OF_MANY_S } else { SWEEP_S };
         sweep.pause_s = PAUSE_S;
         sweep.level_db = LEVEL_DB;
         let signals = sweep.channels().map_err(|cause| format!("No sweep can be played: {cause}."))?;
         let seconds = signals[0].len() as f64 / f64::from(rate);
         let sweeps = Arc::new(Sweeps::new(speakers, signals, (SETTLE_S * f64::from(rate)) as usize));
-        deck.set_sweeps(sweeps.clone());
+        renderer.set_sweeps(sweeps.clone());
         let deadline = Instant::now() + Duration::from_secs_f64(2.0 * (SETTLE_S + seconds)) + STALLED;
         Ok(Self {
-            deck,
+            renderer,
             sweeps,
             rate,
             seconds,
@@ -115,22 +118,8 @@ impl Recording {
         let heard = [std::mem::take(&mut self.heard)];
         let measured = measure(&heard, recorded_rate, &self.sweeps.signals, self.rate, None, &mut |_| {})
             .map_err(|cause| format!("The recording cannot be used: {cause}."))?;
-        for warning in measured.warnings {
-            match warning {
-                Warning::Clipped(_) => {
-                    return Err("The microphone clips. Turn its gain down, and sweep again.".into());
-                }
-                Warning::Moved { .. } => {
-                    return Err("Your head or the microphone moved. Keep both still, and sweep again.".into());
-                }
-                Warning::Disturbed(_) | Warning::LevelChanged { .. } => {
-                    return Err(format!("The recording cannot be used: {warning}."));
-                }
-                Warning::StartedLate | Warning::StoppedEarly => {
-                    return Err("The microphone missed part of the sweeps. Sweep again.".into());
-                }
-                _ => {}
-            }
+        if let Some(refusal) = measured.warnings.iter().find_map(refusal) {
+            return Err(refusal);
         }
         if measured.signal_to_noise_db < LEAST_SIGNAL_TO_NOISE_DB {
             return Err(
@@ -150,15 +139,32 @@ impl Recording {
 impl Drop for Recording {
     fn drop(&mut self) {
         self.sweeps.is_stopped.set(true);
-        thread::sleep(4 * FADE);
-        self.deck.remove_sweeps(&self.sweeps);
+        thread::sleep(FADE_WAIT);
+        self.renderer.remove_sweeps(&self.sweeps);
     }
+}
+
+/// Why a take with this warning must be made again, if it must.
+fn refusal(warning: &Warning) -> Option<String> {
+    Some(match warning {
+        Warning::Clipped(_) => "The microphone clips. Turn its gain down, and sweep again.".into(),
+        Warning::Moved { .. } => {
+            "Your head or the microphone moved. Keep both still, and sweep again.".into()
+        }
+        Warning::Disturbed(_) | Warning::LevelChanged { .. } => {
+            format!("The recording cannot be used: {warning}.")
+        }
+        Warning::StartedLate | Warning::StoppedEarly => {
+            "The microphone missed part of the sweeps. Sweep again.".into()
+        }
+        _ => return None,
+    })
 }
 
 /// The mean pose, unless the head strayed from it.
 fn still_pose(poses: &[[f32; 6]]) -> Option<Pose> {
     let first = poses.first()?;
-    // Angles count from the first pose, so that none wraps.
+    // Angles count from the first pose, so that none wraps. No difference in metres is large enough to.
     let mean = |poses: &[[f32; 6]]| -> [f32; 6] {
         std::array::from_fn(|axis| {
             let moved: f32 = poses.iter().map(|pose| wrap_degrees(pose[axis] - first[axis])).sum();

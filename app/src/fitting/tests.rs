@@ -17,10 +17,11 @@ use egui_kittest::kittest::Queryable;
 use jack::{AudioIn, AudioOut, Client, ClientOptions, Control};
 
 use super::*;
-use crate::memory::Memory;
 use crate::options::{Audio, Backend};
+use crate::saved::Saved;
+use crate::shared::Request;
 use crate::source::Source;
-use crate::station::{Station, Wish};
+use crate::supervisor::Supervisor;
 use crate::testing::player;
 
 const RATE: u32 = 32_000;
@@ -90,7 +91,9 @@ impl Room {
     }
 
     fn hear(&mut self, speakers: [&[f32]; 2]) {
-        self.ears.iter_mut().for_each(Vec::clear);
+        for heard in &mut self.ears {
+            heard.clear();
+        }
         for frame in 0..speakers[0].len() {
             for (played, samples) in self.played.iter_mut().zip(speakers) {
                 played.pop_back();
@@ -229,15 +232,17 @@ fn one_microphone_in_each_ear_in_turn_raises_the_separation_in_a_room_on_jack() 
     let instance = player.controls();
     instance.set(Setting::Input, f32::from(Input::Binaural as u8));
     let audio = Audio { backend: Backend::Jack, ..Audio::default() };
-    let wish = Wish { audio: audio.clone(), remembered: audio, source: Source::Input };
-    let (board, deck) = (Board::new(wish, Arc::new(AtomicBool::new(false))), Arc::new(Deck::new(player)));
-    let mut station = Station::new(instance.clone(), deck.clone(), board.clone(), Memory::default());
-    assert_eq!(station.tick().device_problem, None);
+    let request = Request { audio: audio.clone(), remembered: audio, source: Source::Input };
+    let (shared, renderer) =
+        (Shared::new(request, Arc::new(AtomicBool::new(false))), Arc::new(Renderer::new(player)));
+    let mut supervisor =
+        Supervisor::new(instance.clone(), renderer.clone(), shared.clone(), Saved::default());
+    assert_eq!(supervisor.tick().device_problem, None);
     let room = Arc::new(Mutex::new(Room::new(0.0)));
     let _clients = join(&room);
     let before_db = separation_db(&room);
 
-    let fitter = Fitter::new(instance.clone(), deck, board);
+    let fitter = Fitter::new(instance.clone(), renderer, shared);
     let show = |ui: &mut Ui, fit: &mut Option<PathBuf>| {
         if let Fitting::Done { path, .. } = fitter.show(ui) {
             *fit = Some(path);

@@ -10,56 +10,20 @@ use earbeam_dsp::Loudspeakers;
 use earbeam_files::Error;
 use earbeam_plugin::standalone::{Controls, lock};
 
+use super::state::{Command, Separation, Stage, State};
 use super::take::Recording;
-use crate::backend::{self, Facts, Listening, Microphone};
-use crate::deck::Deck;
-use crate::station::Board;
+use crate::backend::{self, Listening, StreamInfo};
+use crate::renderer::Renderer;
+use crate::shared::Shared;
 
 const TICK: Duration = Duration::from_millis(20);
 /// What is left of the meter's level after a tick: it falls by 30 dB a second.
 const METER_FALL: f32 = 0.93;
 
-/// What the user asks for.
-pub(super) enum Order {
-    LookForMicrophones,
-    Listen(Microphone),
-    Sweep,
-    Stop,
-    StartAgain,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Stage {
-    #[default]
-    Waiting,
-    /// With the share that is done.
-    Sweeping(f32),
-    Working,
-}
-
-/// What the user sees.
-#[derive(Clone, Default)]
-pub(super) struct State {
-    /// None until they have been looked for.
-    pub microphones: Option<Vec<Microphone>>,
-    /// The one that is open, and its peak level.
-    pub microphone: Option<Microphone>,
-    pub level: f32,
-    pub stage: Stage,
-    /// The takes so far: the left ear's, then the right ear's, for each pose.
-    pub takes: usize,
-    pub is_tracked: bool,
-    pub problem: Option<String>,
-    /// The separation before and after the last fit.
-    pub gain_db: Option<[f32; 2]>,
-    /// A saved fit and its loudspeakers, until the editor takes them.
-    pub new_fit: Option<(PathBuf, Loudspeakers)>,
-}
-
 pub(super) struct Worker {
     instance: Controls,
-    deck: Arc<Deck>,
-    board: Arc<Board>,
+    renderer: Arc<Renderer>,
+    shared: Arc<Shared>,
     state: Arc<Mutex<State>>,
     listening: Option<Listening>,
     recording: Option<Recording>,
@@ -71,20 +35,29 @@ pub(super) struct Worker {
 impl Worker {
     pub(super) fn new(
         instance: Controls,
-        deck: Arc<Deck>,
-        board: Arc<Board>,
+        renderer: Arc<Renderer>,
+        shared: Arc<Shared>,
         state: Arc<Mutex<State>>,
     ) -> Self {
         let speakers = instance.settings().loudspeakers(None);
-        Self { instance, deck, board, state, listening: None, recording: None, takes: Vec::new(), speakers }
+        Self {
+            instance,
+            renderer,
+            shared,
+            state,
+            listening: None,
+            recording: None,
+            takes: Vec::new(),
+            speakers,
+        }
     }
 
-    /// Works until nobody can give orders any more.
-    pub(super) fn run(mut self, inbox: &Receiver<Order>) {
-        let mut order = Ok(Order::LookForMicrophones);
+    /// Works until nobody can give commands any more.
+    pub(super) fn run(mut self, inbox: &Receiver<Command>) {
+        let mut command = Ok(Command::LookForMicrophones);
         loop {
-            let outcome = match order {
-                Ok(order) => self.obey(order),
+            let outcome = match command {
+                Ok(command) => self.obey(command),
                 Err(RecvTimeoutError::Timeout) => self.tick(),
                 Err(RecvTimeoutError::Disconnected) => return,
             };
@@ -93,7 +66,7 @@ impl Worker {
                 lock(&self.state).problem = Some(problem);
             }
             self.report();
-            order = inbox.recv_timeout(TICK);
+            command = inbox.recv_timeout(TICK);
         }
     }
 
@@ -110,41 +83,42 @@ impl Worker {
         }
     }
 
-    fn facts(&self) -> Result<Facts, String> {
-        lock(&self.board.report)
-            .facts
+    fn stream(&self) -> Result<StreamInfo, String> {
+        lock(&self.shared.report)
+            .stream
             .clone()
             .ok_or_else(|| "No sound card is open. Choose one on the Audio tab.".into())
     }
 
-    fn obey(&mut self, order: Order) -> Result<(), String> {
+    fn obey(&mut self, command: Command) -> Result<(), String> {
         self.recording = None;
         lock(&self.state).problem = None;
-        match order {
-            Order::LookForMicrophones => {
-                let found = self.facts().map(|facts| backend::microphones(&facts));
+        match command {
+            Command::LookForMicrophones => {
+                let found = self.stream().map(|stream| backend::microphones(&stream));
                 lock(&self.state).microphones = Some(found.clone().unwrap_or_default());
                 found?;
             }
-            Order::Listen(microphone) => {
+            Command::Listen(microphone) => {
                 self.listening = None;
-                self.listening = Some(microphone.open(&self.facts()?)?);
+                self.listening = Some(microphone.open(&self.stream()?)?);
                 lock(&self.state).microphone = Some(microphone);
             }
-            Order::Sweep => {
-                let facts = self.facts()?;
-                let speakers = self.instance.loudspeakers(facts.outputs);
+            Command::Sweep => {
+                let stream = self.stream()?;
+                let speakers = self.instance.loudspeakers(stream.outputs);
                 if std::mem::replace(&mut self.speakers, speakers) != speakers && !self.takes.is_empty() {
                     self.takes.clear();
                     return Err("The loudspeakers have been moved. Start again with the left ear.".into());
                 }
                 let (_, is_tracked) = self.instance.pose();
-                self.recording = Some(Recording::start(self.deck.clone(), speakers, facts.rate, is_tracked)?);
+                self.recording =
+                    Some(Recording::start(self.renderer.clone(), speakers, stream.rate, is_tracked)?);
             }
-            Order::Stop => {}
-            Order::StartAgain => {
+            Command::Stop => {}
+            Command::StartAgain => {
                 self.takes.clear();
-                lock(&self.state).gain_db = None;
+                lock(&self.state).separation = None;
             }
         }
         Ok(())
@@ -181,22 +155,23 @@ impl Worker {
 
     /// Fits all the takes. If that fails, the last pose is forgotten.
     fn fit(&mut self) -> Result<(), String> {
+        self.fit_and_save().map_err(|cause| {
+            self.takes.truncate(self.takes.len() - 2);
+            format!("The head stays as it was: {cause}.")
+        })
+    }
+
+    fn fit_and_save(&mut self) -> Result<(), String> {
         let fitted = fit::fit(&self.takes, &self.instance.settings(), &self.speakers)
-            .map_err(|doubt| doubt.to_string());
-        match fitted.and_then(|fitted| Ok((self.save(&fitted).map_err(|error| error.to_string())?, fitted))) {
-            Ok((path, Fitted { speakers, before, after, .. })) => {
-                let mut state = lock(&self.state);
-                state.gain_db = Some([before.mean_db(), after.mean_db()]);
-                state.new_fit = Some((path, speakers));
-                // The editor moves the loudspeakers there, and a further pose goes on from that.
-                self.speakers = speakers;
-                Ok(())
-            }
-            Err(cause) => {
-                self.takes.truncate(self.takes.len() - 2);
-                Err(format!("The head stays as it was: {cause}."))
-            }
-        }
+            .map_err(|doubt| doubt.to_string())?;
+        let path = self.save(&fitted).map_err(|error| error.to_string())?;
+        let mut state = lock(&self.state);
+        state.separation =
+            Some(Separation { before_db: fitted.before.mean_db(), after_db: fitted.after.mean_db() });
+        state.new_fit = Some((path, fitted.speakers));
+        // The editor moves the loudspeakers there, and a further pose goes on from that.
+        self.speakers = fitted.speakers;
+        Ok(())
     }
 
     /// Each fit gets a file of its own, so that saved projects keep theirs.

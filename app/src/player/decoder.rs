@@ -19,7 +19,10 @@ use super::transport::{Cue, Playing, Transport};
 
 /// Frames that are resampled at a time.
 const CHUNK: usize = 1_024;
-const NAP: Duration = Duration::from_millis(20);
+/// One for the frames that wait, and two for the resampler's delay.
+const FLUSH_CHUNKS: usize = 3;
+/// How often a full ring buffer is looked at.
+const POLL: Duration = Duration::from_millis(20);
 /// After so many files in a row that do not play, the rest of a long list is not tried.
 const MOST_FAILURES: usize = 50;
 
@@ -55,7 +58,8 @@ impl Track {
             .of(path, &reader, cue.programme, |remark| *lock(&transport.remark) = Some(remark))?;
         // A file with no way to that place starts again.
         if cue.seconds > 0.0 && reader.seek((cue.seconds * f64::from(reader.rate())) as u64).is_err() {
-            (reader, cue.seconds) = (Reader::open(path)?, 0.0);
+            reader = Reader::open(path)?;
+            cue.seconds = 0.0;
         }
         let format = match &master {
             Some(master) => master.format(reader.rate()).map_err(|cause| Error::new(path, cause))?,
@@ -127,9 +131,11 @@ impl Decoder {
     pub(super) fn run(mut self, mut track: Track) -> Result<Option<Cue>> {
         let mut failures = 0;
         loop {
-            let (before, path) = (self.frames, self.list.get(track.cue.track).to_owned());
+            let path = self.list.get(track.cue.track).to_owned();
+            let frames_before = self.frames;
             let fault = self.decode(&mut track.reader, &path).err().or(track.reader.warning());
-            failures = if self.frames == before && track.cue.seconds == 0.0 { failures + 1 } else { 0 };
+            let is_empty = self.frames == frames_before && track.cue.seconds == 0.0;
+            failures = if is_empty { failures + 1 } else { 0 };
             if self.ring.is_abandoned() {
                 return Ok(None);
             }
@@ -179,21 +185,21 @@ impl Decoder {
             let input = InterleavedSlice::new(&samples, channels, CHUNK).map_err(|cause| failed(&cause))?;
             samples = resampler.process(&input, None).map_err(|cause| failed(&cause))?.take_data();
         }
-        for sample in samples {
-            while self.ring.push(sample).is_err() && !self.ring.is_abandoned() {
-                thread::sleep(NAP);
-            }
+        let (_, mut left) = self.ring.push_partial_slice(&samples);
+        while !left.is_empty() && !self.ring.is_abandoned() {
+            thread::sleep(POLL);
+            (_, left) = self.ring.push_partial_slice(left);
         }
         Ok(())
     }
 
     /// Sends what the resampler still holds, and waits until it has been heard.
     fn play_out(&mut self, path: &Path) -> Result<()> {
-        for _ in 0..3 {
+        for _ in 0..FLUSH_CHUNKS {
             self.send(path)?;
         }
         while self.ring.slots() < self.ring.buffer().capacity() && !self.ring.is_abandoned() {
-            thread::sleep(NAP);
+            thread::sleep(POLL);
         }
         Ok(())
     }

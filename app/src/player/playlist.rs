@@ -78,16 +78,18 @@ fn add_folder(folder: &Path, depth: usize, seen: &mut usize, files: &mut Vec<Pat
             if *seen > MAX_ENTRIES {
                 return added;
             }
-        } else if path.is_file()
-            && ENDINGS.iter().any(|ending| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending)))
-        {
+        } else if path.is_file() && is_playable(&path) {
             files.push(path);
         }
     }
     Ok(())
 }
 
-/// A name with each number padded to one length, so that track 2 comes before track 10.
+fn is_playable(path: &Path) -> bool {
+    path.extension().is_some_and(|own| ENDINGS.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
+/// A key for natural sorting: each number is padded to one length, so that track 2 comes before track 10.
 fn in_counting_order(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let runs = letters.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit());

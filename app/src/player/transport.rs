@@ -1,9 +1,9 @@
 //! What the window, the decoder and the audio thread know of the files that play.
 
 use std::collections::VecDeque;
-use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard};
 
 use earbeam_plugin::standalone::{Flag, lock};
 
@@ -45,23 +45,32 @@ pub(crate) struct Transport {
 
 impl Transport {
     pub(super) fn new(rate: u32) -> Self {
-        let (starts, remark) = Default::default();
-        Self { rate, played: AtomicU64::new(0), is_paused: Flag::default(), starts, remark }
+        Self {
+            rate,
+            played: AtomicU64::new(0),
+            is_paused: Flag::default(),
+            starts: Mutex::default(),
+            remark: Mutex::default(),
+        }
     }
 
     pub(super) fn start_track(&self, frame: u64, track: Playing) {
-        lock(&self.starts).push_back((frame, track));
-        self.playing();
+        self.starts_to_come().push_back((frame, track));
     }
 
     /// What is heard now.
     pub(crate) fn playing(&self) -> Option<Playing> {
-        let (mut starts, played) = (lock(&self.starts), self.played.load(Relaxed));
-        while starts.get(1).is_some_and(|(frame, _)| *frame <= played) {
+        let (frame, mut playing) = self.starts_to_come().front()?.clone();
+        playing.at.seconds += self.played.load(Relaxed).saturating_sub(frame) as f64 / f64::from(self.rate);
+        Some(playing)
+    }
+
+    /// The track that is heard and those after it. Earlier ones are forgotten, or a list that repeats would fill the memory.
+    fn starts_to_come(&self) -> MutexGuard<'_, VecDeque<(u64, Playing)>> {
+        let mut starts = lock(&self.starts);
+        while starts.get(1).is_some_and(|(frame, _)| *frame <= self.played.load(Relaxed)) {
             starts.pop_front();
         }
-        let (frame, mut playing) = starts.front()?.clone();
-        playing.at.seconds += played.saturating_sub(frame) as f64 / f64::from(self.rate);
-        Some(playing)
+        starts
     }
 }

@@ -3,7 +3,7 @@
 
 use std::ffi::{CStr, CString};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{self, Child, ExitCode, Stdio};
 use std::sync::Arc;
@@ -18,10 +18,15 @@ use super::server::{SINK, Server, positions};
 
 /// Tells the standalone's program that it is the keeper, of an output with so many channels.
 const VARIABLE: &str = "EARBEAM_KEEPS_OUTPUT";
+/// The keeper answers with one line: this and the name of the loudspeakers' sink, or else why it failed.
+const SUCCESS: &str = "on ";
 /// The virtual output's property that names the default before it.
 const BEFORE: &CStr = c"earbeam.default-before";
 /// A new default takes a moment to reach the session manager, so it is asked for again, for about 9 s.
 const MOST_ATTEMPTS: usize = 60;
+/// A session manager that has missed a request is not told of the same one again. So once in so many attempts,
+/// another sink is asked for first.
+const ATTEMPTS_PER_DETOUR: usize = 4;
 /// The default is looked at so often, and for so long if it keeps changing.
 const LOOK: Duration = Duration::from_millis(30);
 const MOST_LOOKS: usize = 30;
@@ -46,11 +51,21 @@ impl Keeper {
             .stdout(Stdio::piped());
         let process =
             command.spawn().map_err(|cause| format!("Earbeam cannot start its helper: {cause}."))?;
-        let (mut keeper, mut line) = (Self { process, device: CString::default() }, String::new());
-        keeper.process.stdout.take().map(|output| BufReader::new(output).read_line(&mut line));
-        let device = line.trim_end().strip_prefix("on ").ok_or_else(|| line.trim_end().to_owned())?;
-        keeper.device = CString::new(device).unwrap_or_default();
+        let mut keeper = Self { process, device: CString::default() };
+        let mut answer = String::new();
+        if let Some(output) = keeper.process.stdout.take() {
+            BufReader::new(output).read_line(&mut answer).ok();
+        }
+        keeper.device = device_in(answer.trim_end())?;
         Ok(keeper)
+    }
+}
+
+fn device_in(answer: &str) -> Result<CString, String> {
+    match answer.strip_prefix(SUCCESS) {
+        Some(device) => Ok(CString::new(device).unwrap_or_default()),
+        None if answer.is_empty() => Err("Earbeam's helper ended without an answer. Try again.".into()),
+        None => Err(answer.into()),
     }
 }
 
@@ -68,7 +83,7 @@ pub(crate) fn run_if_keeper() -> Option<ExitCode> {
     for &signal in TERM_SIGNALS.iter().chain(&[SIGHUP]) {
         signal_hook::flag::register(signal, Arc::new(AtomicBool::new(false))).ok();
     }
-    let say = |line: &str| io::Write::write_all(&mut io::stdout(), format!("{line}\n").as_bytes()).ok();
+    let say = |line: &str| writeln!(io::stdout(), "{line}").ok();
     let _lock = match lock() {
         Ok(lock) => lock,
         Err(cause) => {
@@ -78,7 +93,7 @@ pub(crate) fn run_if_keeper() -> Option<ExitCode> {
     };
     match Server::connect().and_then(|mut server| take_over(&mut server, channels)) {
         Ok(device) => {
-            say(&format!("on {}", device.to_string_lossy()));
+            say(&format!("{SUCCESS}{}", device.to_string_lossy()));
             io::copy(&mut io::stdin(), &mut io::sink()).ok();
         }
         Err(cause) => drop(say(&cause)),
@@ -155,8 +170,7 @@ fn steady_default(server: &mut Server) -> Result<Option<CString>, String> {
 
 fn make_default(server: &mut Server, sink: &CStr, other: &CStr) -> Result<(), String> {
     for attempt in 0..MOST_ATTEMPTS {
-        // A session manager that has missed a wish is not told of the same one again.
-        if attempt % 4 == 3 {
+        if (attempt + 1).is_multiple_of(ATTEMPTS_PER_DETOUR) {
             server.tell(&Command::SetDefaultSink(other.into())).ok();
         }
         // It is refused until the sink has appeared.
@@ -200,6 +214,13 @@ mod tests {
             sink.props.set_bytes(key, value.to_bytes_with_nul());
         }
         sink
+    }
+
+    #[test]
+    fn a_keeper_that_fails_always_gives_a_reason() {
+        assert_eq!(device_in("on usb card"), Ok(c"usb card".into()));
+        assert_eq!(device_in("No server."), Err("No server.".into()));
+        assert!(device_in("").unwrap_err().contains("ended without an answer"));
     }
 
     #[test]

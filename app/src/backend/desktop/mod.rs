@@ -13,6 +13,7 @@ use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
+use earbeam_plugin::standalone::Flag;
 use pulseaudio::protocol::stream::{BufferAttr, StreamFlags};
 use pulseaudio::protocol::{
     self, Command, CreatePlaybackStreamReply, CreateRecordStreamReply, DESCRIPTOR_SIZE, Descriptor,
@@ -24,18 +25,17 @@ use rtrb::Producer;
 use self::keeper::Keeper;
 pub(crate) use self::keeper::run_if_keeper;
 use self::server::{SINK, Server, channel_map};
-use super::bridge::Bridge;
-use super::stream::{Facts, Stream};
-use crate::deck::Deck;
+use super::asrc::Asrc;
+use super::stream::{Stream, StreamInfo};
 use crate::options::{Audio, Backend};
-use earbeam_plugin::standalone::Flag;
+use crate::renderer::Renderer;
 
 /// The server's positions for channels end with 7.1.
 const MOST_CHANNELS: usize = 8;
 /// The buffers that wait in the server. They reach it through a socket, from a thread that may have no priority.
 const BUFFERS: u32 = 4;
-/// The frames that are played at a time.
-const PIECE: usize = 1_024;
+/// The most frames that are sent in one message.
+const MESSAGE_FRAMES: usize = 1_024;
 /// What is not sound has this in the place of its stream's number.
 const COMMAND: u32 = u32::MAX;
 /// Leaves one of a buffer's sizes to the server.
@@ -78,7 +78,7 @@ impl Drop for Running {
     }
 }
 
-pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
+pub(super) fn open(audio: &Audio, renderer: &Arc<Renderer>) -> Result<Stream, String> {
     let inputs = audio.inputs.clamp(2, MOST_CHANNELS);
     let keeper = Keeper::start(inputs)?;
     let (mut player, mut recorder) = (Server::connect()?, Server::connect()?);
@@ -94,8 +94,8 @@ pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
         return Err(gone.into());
     }
     recorder.ask::<CreateRecordStreamReply>(&recording(audio, inputs, monitor.ok_or(gone)?))?;
-    let (ring, bridge) = Bridge::new(inputs, audio.rate, audio.rate, audio.buffer as usize)?;
-    let facts = Facts {
+    let (ring, asrc) = Asrc::new(inputs, audio.rate, audio.rate, audio.buffer as usize)?;
+    let info = StreamInfo {
         backend: Backend::System,
         name: device.description.as_ref().unwrap_or(&device.name).to_string_lossy().into_owned(),
         rate: audio.rate,
@@ -103,11 +103,11 @@ pub(super) fn open(audio: &Audio, deck: &Arc<Deck>) -> Result<Stream, String> {
         inputs,
         outputs,
     };
-    let (has_died, deck) = (Arc::default(), deck.clone());
+    let (has_died, renderer) = (Arc::default(), renderer.clone());
     let mut running = Running { sockets: Vec::new(), threads: Vec::new(), _keeper: keeper };
     running.spawn(recorder, &has_died, move |server| record(server, ring, inputs))?;
-    running.spawn(player, &has_died, move |server| play(server, &played, &deck, bridge, outputs))?;
-    Ok(Stream::new(facts, has_died, running))
+    running.spawn(player, &has_died, move |server| play(server, &played, &renderer, asrc, outputs))?;
+    Ok(Stream::new(info, has_died, running))
 }
 
 /// The output that the user has made the default in Earbeam's place, if any.
@@ -126,17 +126,19 @@ fn floats(audio: &Audio, channels: usize) -> SampleSpec {
     SampleSpec { format: SampleFormat::Float32Le, channels: channels as u8, sample_rate: audio.rate }
 }
 
-fn pinned() -> (StreamFlags, Props) {
-    let mut about = Props::new();
-    about.set(Prop::MediaName, c"All of the computer's sound");
-    (
-        StreamFlags { no_move: true, no_remix_channels: true, adjust_latency: true, ..Default::default() },
-        about,
-    )
+/// For a stream that stays on its device, with its channels as they are.
+fn pinned() -> StreamFlags {
+    StreamFlags { no_move: true, no_remix_channels: true, adjust_latency: true, ..Default::default() }
+}
+
+fn properties() -> Props {
+    let mut props = Props::new();
+    props.set(Prop::MediaName, c"All of the computer's sound");
+    props
 }
 
 fn playback(audio: &Audio, channels: usize, device: CString) -> Command {
-    let ((flags, props), buffer) = (pinned(), bytes(audio.buffer, channels));
+    let buffer = bytes(audio.buffer, channels);
     Command::CreatePlaybackStream(PlaybackStreamParams {
         sample_spec: floats(audio, channels),
         channel_map: channel_map(channels),
@@ -148,34 +150,30 @@ fn playback(audio: &Audio, channels: usize, device: CString) -> Command {
             minimum_request_length: buffer,
             fragment_size: ANY,
         },
-        flags,
-        props,
+        flags: pinned(),
+        props: properties(),
         ..Default::default()
     })
 }
 
 fn recording(audio: &Audio, channels: usize, monitor: CString) -> Command {
-    let (flags, props) = pinned();
     Command::CreateRecordStream(RecordStreamParams {
         sample_spec: floats(audio, channels),
         channel_map: channel_map(channels),
         source_name: Some(monitor),
         buffer_attr: BufferAttr { fragment_size: bytes(audio.buffer, channels), ..Default::default() },
-        flags,
-        props,
+        flags: pinned(),
+        props: properties(),
         ..Default::default()
     })
 }
 
 /// Reads a message that is not sound, and gives the bytes that it asks for. One that ends the stream is an error.
 fn requested(server: &mut Server, length: u32) -> Result<u32, ProtocolError> {
-    let mut message = server.socket.by_ref().take(length.into());
-    let command = Command::read_tag_prefixed(&mut message, server.version);
-    io::copy(&mut message, &mut io::sink())?;
-    match command {
-        Ok((_, Command::Request(request))) => Ok(request.length),
-        Ok((_, Command::PlaybackStreamKilled(_) | Command::RecordStreamKilled(_)))
-        | Ok((_, Command::PlaybackStreamMoved(_) | Command::RecordStreamMoved(_))) => {
+    match server.read_command(length)? {
+        Some(Command::Request(request)) => Ok(request.length),
+        Some(Command::PlaybackStreamKilled(_) | Command::RecordStreamKilled(_))
+        | Some(Command::PlaybackStreamMoved(_) | Command::RecordStreamMoved(_)) => {
             Err(io::Error::from(io::ErrorKind::ConnectionAborted).into())
         }
         _ => Ok(0),
@@ -210,15 +208,15 @@ fn record(mut server: Server, mut ring: Producer<f32>, channels: usize) -> Resul
 fn play(
     mut server: Server,
     stream: &CreatePlaybackStreamReply,
-    deck: &Deck,
-    mut bridge: Bridge,
+    renderer: &Renderer,
+    mut asrc: Asrc,
     outputs: usize,
 ) -> Result<(), ProtocolError> {
     let (frame_bytes, mut wanted) = (bytes(1, outputs) as usize, stream.requested_bytes as usize);
-    let mut message = vec![0; DESCRIPTOR_SIZE + PIECE * frame_bytes];
+    let mut message = vec![0; DESCRIPTOR_SIZE + MESSAGE_FRAMES * frame_bytes];
     loop {
         while wanted >= frame_bytes {
-            let frames = (wanted / frame_bytes).min(PIECE);
+            let frames = (wanted / frame_bytes).min(MESSAGE_FRAMES);
             let message = &mut message[..DESCRIPTOR_SIZE + frames * frame_bytes];
             let Some((head, sound)) = message.split_first_chunk_mut() else { return Ok(()) };
             let (length, flags) = (sound.len() as u32, DescriptorFlags::empty());
@@ -228,7 +226,7 @@ fn play(
             );
             sound.fill(0);
             let samples = sound.as_chunks_mut::<4>().0;
-            bridge.play(deck, frames, |channel, start, played| {
+            asrc.play(renderer, frames, |channel, start, played| {
                 let to =
                     samples.chunks_exact_mut(outputs).skip(start).filter_map(|frame| frame.get_mut(channel));
                 for (to, sample) in to.zip(played) {

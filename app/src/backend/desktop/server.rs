@@ -1,7 +1,7 @@
 //! A connection to the desktop's sound server. PipeWire speaks PulseAudio's protocol, so one serves both.
 
 use std::ffi::{CStr, CString};
-use std::io::BufReader;
+use std::io::{self, BufReader, Read};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
@@ -13,15 +13,18 @@ use pulseaudio::protocol::{
 /// The name of Earbeam's virtual output.
 pub(super) const SINK: &CStr = c"earbeam";
 /// A server that takes longer to answer has hung.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
+/// PipeWire does not look at the cookie, but wants one of the right length.
+const COOKIE_BYTES: usize = 256;
 
 pub(super) struct Server {
     pub socket: BufReader<UnixStream>,
-    pub version: u16,
-    asked: u32,
+    version: u16,
+    /// The number of the last command.
+    sequence: u32,
 }
 
-fn trouble(cause: ProtocolError) -> String {
+fn refusal(cause: ProtocolError) -> String {
     format!("The desktop's sound server refuses Earbeam ({cause}).")
 }
 
@@ -33,13 +36,12 @@ impl Server {
             .and_then(|path| UnixStream::connect(path).ok())
             .ok_or(absent)?;
         socket
-            .set_read_timeout(Some(PATIENCE))
-            .and(socket.set_write_timeout(Some(PATIENCE)))
+            .set_read_timeout(Some(TIMEOUT))
+            .and(socket.set_write_timeout(Some(TIMEOUT)))
             .or(Err(absent))?;
-        let mut server = Self { socket: BufReader::new(socket), version: protocol::MAX_VERSION, asked: 0 };
-        // PipeWire does not look at the cookie, but wants one of the right length.
+        let mut server = Self { socket: BufReader::new(socket), version: protocol::MAX_VERSION, sequence: 0 };
         let cookie = pulseaudio::cookie_path_from_env().and_then(|path| std::fs::read(path).ok());
-        let cookie = cookie.unwrap_or_else(|| vec![0; 256]);
+        let cookie = cookie.unwrap_or_else(|| vec![0; COOKIE_BYTES]);
         let greeting =
             AuthParams { version: server.version, supports_shm: false, supports_memfd: false, cookie };
         server.version = server.version.min(server.ask::<AuthReply>(&Command::Auth(greeting))?.version);
@@ -50,28 +52,32 @@ impl Server {
     }
 
     fn send(&mut self, command: &Command) -> Result<(), String> {
-        self.asked += 1;
-        protocol::write_command_message(self.socket.get_mut(), self.asked, command, self.version)
-            .map_err(trouble)
+        self.sequence += 1;
+        protocol::write_command_message(self.socket.get_mut(), self.sequence, command, self.version)
+            .map_err(refusal)
     }
 
     pub(super) fn ask<T: CommandReply>(&mut self, command: &Command) -> Result<T, String> {
         self.send(command)?;
-        protocol::read_reply_message(&mut self.socket, self.version).map(|(_, reply)| reply).map_err(trouble)
+        protocol::read_reply_message(&mut self.socket, self.version).map(|(_, reply)| reply).map_err(refusal)
     }
 
     /// Gives a command whose answer is of no use.
     pub(super) fn tell(&mut self, command: &Command) -> Result<(), String> {
         self.send(command)?;
-        let length = protocol::read_descriptor(&mut self.socket).map_err(trouble)?.length;
-        let mut answer = Vec::new();
-        let mut rest = std::io::Read::take(&mut self.socket, length.into());
-        std::io::Read::read_to_end(&mut rest, &mut answer).map_err(|cause| trouble(cause.into()))?;
-        // It starts with a tagged number, which is 0 for an error and 2 for a reply.
-        match answer[..] {
-            [_, 0, 0, 0, 2, ..] => Ok(()),
+        let length = protocol::read_descriptor(&mut self.socket).map_err(refusal)?.length;
+        match self.read_command(length).map_err(refusal)? {
+            Some(Command::Reply) => Ok(()),
             _ => Err("The desktop's sound server refuses Earbeam's virtual output.".into()),
         }
+    }
+
+    /// Reads the whole of a message that is not sound, once its descriptor has been read. `None` if it is unknown.
+    pub(super) fn read_command(&mut self, length: u32) -> Result<Option<Command>, ProtocolError> {
+        let mut message = self.socket.by_ref().take(length.into());
+        let command = Command::read_tag_prefixed(&mut message, self.version);
+        io::copy(&mut message, &mut io::sink())?;
+        Ok(command.ok().map(|(_, command)| command))
     }
 
     pub(super) fn sinks(&mut self) -> Result<Vec<SinkInfo>, String> {
@@ -106,4 +112,29 @@ pub(super) fn positions(channels: usize) -> Vec<(ChannelPosition, &'static str)>
 
 pub(super) fn channel_map(channels: usize) -> ChannelMap {
     ChannelMap::new(positions(channels).into_iter().map(|(position, _)| position))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn an_answer_is_read_to_its_end_and_an_error_is_a_refusal() {
+        const ERROR: u32 = 0;
+        const REPLY: u32 = 2;
+        let (ours, mut theirs) = UnixStream::pair().unwrap();
+        // PulseAudio's framing: a descriptor of five words, then the kind, the sequence number and one more, tagged.
+        for kind in [REPLY, ERROR, REPLY] {
+            let descriptor = [15, u32::MAX, 0, 0, 0].map(u32::to_be_bytes);
+            theirs.write_all(descriptor.as_flattened()).unwrap();
+            for number in [kind, 1, 1] {
+                theirs.write_all(&[&b"L"[..], &number.to_be_bytes()].concat()).unwrap();
+            }
+        }
+        let mut server = Server { socket: BufReader::new(ours), version: protocol::MAX_VERSION, sequence: 0 };
+        let accepted = [(); 3].map(|()| server.tell(&Command::UnloadModule(7)).is_ok());
+        assert_eq!(accepted, [true, false, true]);
+    }
 }

@@ -11,19 +11,19 @@ const SECTION: &str = "app";
 /// The sound card, and the same state that a DAW would keep.
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
-pub(super) struct Memory {
+pub(super) struct Saved {
     pub audio: Audio,
     state: Option<PluginState>,
 }
 
-impl Memory {
-    /// Reads the last run's memory, and gives its settings to the instance.
+impl Saved {
+    /// Reads what the last run saved, and gives its settings to the instance.
     pub(super) fn recall(instance: &Controls) -> Result<Self, ConfigError> {
-        let memory: Self = instance.config().read(SECTION)?;
-        for saved in memory.state.iter() {
-            instance.restore(saved);
+        let saved: Self = instance.config().read(SECTION)?;
+        if let Some(state) = &saved.state {
+            instance.restore(state);
         }
-        Ok(Self { audio: memory.audio.limited(), ..memory })
+        Ok(Self { audio: saved.audio.limited(), ..saved })
     }
 
     pub(super) fn of(instance: &Controls, audio: Audio) -> Self {
@@ -54,9 +54,9 @@ mod tests {
         let first = player(&folder).controls();
         first.set(Setting::Azimuth, -33.3);
         let audio = Audio { backend: Backend::Jack, input_device: Some("loop".into()), ..Audio::default() };
-        Memory::of(&first, audio.clone()).save(&first).unwrap();
+        Saved::of(&first, audio.clone()).save(&first).unwrap();
         let second = player(&folder).controls();
-        assert_eq!(Memory::recall(&second).unwrap().audio, audio);
+        assert_eq!(Saved::recall(&second).unwrap().audio, audio);
         assert_eq!(second.settings(), first.settings());
     }
 
@@ -66,7 +66,7 @@ mod tests {
         std::fs::write(folder.path().join("config.toml"), include_str!("version-1.toml")).unwrap();
         let instance = player(&folder).controls();
         assert_eq!((instance.settings().speaker_angle, instance.settings().osc_port), (22.5, 4_242));
-        let Audio { backend, output_device, buffer, .. } = Memory::recall(&instance).unwrap().audio;
+        let Audio { backend, output_device, buffer, .. } = Saved::recall(&instance).unwrap().audio;
         assert_eq!(
             (backend, output_device.as_deref(), buffer),
             (Backend::System, Some("hw:CARD=USB,DEV=0"), 128)
