@@ -16,10 +16,12 @@ mod models;
 mod network;
 mod picture;
 mod source;
+mod video;
 
 pub use capture::{Camera, Trouble, Webcam, cameras, open};
 pub use face::{Centre, FaceFollower, Sighting};
 pub use models::Models;
 pub use network::Network;
 pub use picture::Picture;
-pub use source::{Frame, Source, Video};
+pub use source::{Frame, Source};
+pub use video::Video;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use earbeam_files::{Error, Result};
 
@@ -48,7 +48,7 @@ impl Models {
 }
 
 fn read<T>(folder: &Path, file: &ModelFile, parse: fn(&[u8]) -> Option<T>) -> Result<T> {
-    let path: PathBuf = folder.join(file.name);
+    let path = folder.join(file.name);
     let refusal = |cause: &str| Error::new(&path, format!("{cause}. {REMEDY}"));
     // A pipe of this name would never open.
     if !path.is_file() {

@@ -28,7 +28,7 @@ impl Camera {
 }
 
 /// A frame as the camera sent it.
-pub(super) struct Exposure {
+pub(super) struct RawFrame {
     pub bytes: Vec<u8>,
     pub mode: Mode,
     /// Bytes from row to row, if the system says.
@@ -39,7 +39,7 @@ pub(super) struct Exposure {
 /// An open camera.
 pub(super) trait Stream {
     /// Waits for the next frame. `None` if there is none yet, so that the caller may give up.
-    fn next(&mut self) -> Result<Option<Exposure>, Trouble>;
+    fn next(&mut self) -> Result<Option<RawFrame>, Trouble>;
 }
 
 /// When a frame that has just arrived was taken. Without a believable age from the system, it is as old as

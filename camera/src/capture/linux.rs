@@ -8,7 +8,7 @@ use linuxvideo::format::{FrameIntervals, FrameSizes, PixFormat, PixelFormat};
 use linuxvideo::stream::ReadStream;
 use linuxvideo::{BufType, CapabilityFlags, Device, Fract};
 
-use super::device::{Camera, Exposure, Stream, time_of_exposure};
+use super::device::{Camera, RawFrame, Stream, time_of_exposure};
 use super::mode::{BEST_SIZE, Encoding, Mode};
 use super::trouble::Trouble;
 
@@ -22,7 +22,7 @@ const FORMATS: [(Encoding, PixelFormat); 5] = [
 /// For a driver that does not say.
 const USUAL_RATE_HZ: f32 = 30.0;
 /// The longest that a closed camera's thread goes on waiting for a frame.
-const PATIENCE_MS: i32 = 100;
+const POLL_TIMEOUT_MS: i32 = 100;
 
 /// Colour cameras come first: many laptops also have an infrared one, whose light flashes.
 pub(super) fn list() -> Result<Vec<Camera>, Trouble> {
@@ -127,22 +127,22 @@ struct Video4Linux {
 }
 
 impl Stream for Video4Linux {
-    fn next(&mut self) -> Result<Option<Exposure>, Trouble> {
+    fn next(&mut self) -> Result<Option<RawFrame>, Trouble> {
         let descriptor = self.stream.as_raw_fd();
         let mut waited = libc::pollfd { fd: descriptor, events: libc::POLLIN, revents: 0 };
         // SAFETY: the pointer is to one `pollfd`.
-        if unsafe { libc::poll(&raw mut waited, 1, PATIENCE_MS) } <= 0 {
+        if unsafe { libc::poll(&raw mut waited, 1, POLL_TIMEOUT_MS) } <= 0 {
             return Ok(None);
         }
-        let exposure = self.stream.dequeue(|frame| {
-            Ok((!frame.is_error()).then(|| Exposure {
+        let frame = self.stream.dequeue(|frame| {
+            Ok((!frame.is_error()).then(|| RawFrame {
                 bytes: frame.to_vec(),
                 mode: self.mode,
                 stride: self.stride,
                 taken: time_of_exposure(age_of_dequeued_s(descriptor), &self.mode),
             }))
         });
-        exposure.map_err(trouble_of)
+        frame.map_err(trouble_of)
     }
 }
 
@@ -186,6 +186,7 @@ struct Buffer {
 
 /// The age of the frame that has just been dequeued, by the driver's stamp. `linuxvideo` does not pass that on.
 fn age_of_dequeued_s(descriptor: RawFd) -> Option<f64> {
+    // `VIDIOC_QUERYBUF`, a buffer type and two masks of flags, from `linux/videodev2.h`.
     const QUERY_BUFFER: libc::Ioctl = libc::_IOWR::<Buffer>(b'V' as u32, 9);
     const VIDEO_CAPTURE: u32 = 1;
     const QUEUED_OR_DONE: u32 = 0x2 | 0x4;

@@ -67,14 +67,12 @@ fn decode_jpeg(bytes: &[u8]) -> Option<Picture> {
     let pixels = decoder.decode().ok()?;
     let (width, height) = decoder.dimensions()?;
     let is_grey = pixels.len() == width * height;
-    Picture::new(
-        pixels,
-        if is_grey {
-            Layout::grey(width, height, width, Range::Full)
-        } else {
-            Layout::interleaved(width, height)
-        },
-    )
+    let layout = if is_grey {
+        Layout::grey(width, height, width, Range::Full)
+    } else {
+        Layout::interleaved(width, height)
+    };
+    Picture::new(pixels, layout)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use nokhwa::utils::{
     ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType,
 };
 
-use super::device::{Camera, Exposure, Stream, time_of_exposure};
+use super::device::{Camera, RawFrame, Stream, time_of_exposure};
 use super::mode::{Encoding, Mode};
 use super::trouble::Trouble;
 
@@ -98,7 +98,7 @@ struct Native {
 }
 
 impl Stream for Native {
-    fn next(&mut self) -> Result<Option<Exposure>, Trouble> {
+    fn next(&mut self) -> Result<Option<RawFrame>, Trouble> {
         let frame = self.opened.frame().map_err(trouble_of)?;
         // On Windows, nokhwa counts from when the stream was asked for and not from when it began.
         let stamp = frame.capture_timestamp().filter(|_| cfg!(target_os = "macos"));
@@ -106,6 +106,6 @@ impl Stream for Native {
         let taken = time_of_exposure(age.map(|age| age.as_secs_f64()), &self.mode);
         let size = frame.resolution();
         let mode = Mode { width: size.width() as usize, height: size.height() as usize, ..self.mode };
-        Ok(Some(Exposure { bytes: frame.buffer().to_vec(), mode, stride: None, taken }))
+        Ok(Some(RawFrame { bytes: frame.buffer().to_vec(), mode, stride: None, taken }))
     }
 }

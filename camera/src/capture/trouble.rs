@@ -1,25 +1,31 @@
 //! Why a camera gives no pictures.
 
-use std::fmt;
-
 /// What keeps a camera from giving pictures. It prints as what happened and what to do.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Trouble {
     /// The computer has none.
+    #[error("No camera was found. Plug one in, or switch it on.")]
     NoCamera,
     /// None has this name, though these are there.
+    #[error("No camera is called \"{}\". Plug it in, or choose one of: {}.", .0, .1.join("; "))]
     NotFound(String, Vec<String>),
     /// Another program has it.
+    #[error("Another program is using the camera. End its call or close it.")]
     Busy,
     /// The system does not let this program use it.
+    #[error("Earbeam may not use the camera. {PERMISSION}.")]
     Forbidden,
     /// It was there, and has gone.
+    #[error("The camera has been unplugged. Plug it in again.")]
     Unplugged,
     /// It is open, and sends nothing that can be read.
+    #[error("The camera sends no pictures. Check its cable and its privacy switch.")]
     Silent,
     /// It has no mode whose pictures can be read.
+    #[error("The camera has no YUYV, NV12, grey or Motion JPEG mode. Choose another camera.")]
     NoUsableMode,
     /// Anything else, in the system's words.
+    #[error("The camera cannot be used: {0}.")]
     Failed(String),
 }
 
@@ -30,30 +36,3 @@ const PERMISSION: &str = if cfg!(target_os = "macos") {
 } else {
     "Add yourself to the group \"video\" and log in again. A DAW in a Flatpak or Snap needs access to devices"
 };
-
-impl fmt::Display for Trouble {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoCamera => write!(out, "No camera was found. Plug one in, or switch it on."),
-            Self::NotFound(name, present) => {
-                write!(
-                    out,
-                    "No camera is called \"{name}\". Plug it in, or choose one of: {}.",
-                    present.join("; ")
-                )
-            }
-            Self::Busy => write!(out, "Another program is using the camera. End its call or close it."),
-            Self::Forbidden => write!(out, "Earbeam may not use the camera. {PERMISSION}."),
-            Self::Unplugged => write!(out, "The camera has been unplugged. Plug it in again."),
-            Self::Silent => {
-                write!(out, "The camera sends no pictures. Check its cable and its privacy switch.")
-            }
-            Self::NoUsableMode => {
-                write!(out, "The camera has no YUYV, NV12, grey or Motion JPEG mode. Choose another camera.")
-            }
-            Self::Failed(cause) => write!(out, "The camera cannot be used: {cause}."),
-        }
-    }
-}
-
-impl std::error::Error for Trouble {}

@@ -7,7 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::device::{Exposure, Stream};
+use super::device::{RawFrame, Stream};
 use super::trouble::Trouble;
 use crate::{Frame, Source};
 
@@ -18,7 +18,7 @@ const CLOSING: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 struct Slot {
-    newest: Option<Exposure>,
+    newest: Option<RawFrame>,
     trouble: Option<Trouble>,
     is_wanted: bool,
     is_closed: bool,
@@ -42,8 +42,8 @@ impl Shared {
 
     fn drain(&self, mut stream: impl Stream) -> Result<(), Trouble> {
         while self.lock().is_wanted {
-            if let Some(exposure) = stream.next()? {
-                self.lock().newest = Some(exposure);
+            if let Some(frame) = stream.next()? {
+                self.lock().newest = Some(frame);
                 self.changed.notify_all();
             }
         }
@@ -85,7 +85,7 @@ impl Source for Webcam {
         loop {
             let left = deadline.checked_duration_since(Instant::now()).ok_or(Trouble::Silent)?;
             let mut slot = self.shared.wait_while(left, |slot| slot.newest.is_none() && !slot.is_closed);
-            let Some(Exposure { bytes, mode, stride, taken }) = slot.newest.take() else {
+            let Some(RawFrame { bytes, mode, stride, taken }) = slot.newest.take() else {
                 return Err(slot.trouble.clone().unwrap_or(Trouble::Silent));
             };
             drop(slot);
@@ -111,7 +111,7 @@ mod tests {
     use super::super::mode::{Encoding, Mode};
     use super::*;
 
-    type Event = Result<Option<Exposure>, Trouble>;
+    type Event = Result<Option<RawFrame>, Trouble>;
 
     impl Stream for Receiver<Event> {
         fn next(&mut self) -> Event {
@@ -127,7 +127,7 @@ mod tests {
 
     fn exposure(bytes: usize, taken: Instant) -> Event {
         let mode = Mode { encoding: Encoding::Grey, width: 2, height: 2, rate_hz: 30.0 };
-        Ok(Some(Exposure { bytes: vec![0; bytes], mode, stride: None, taken }))
+        Ok(Some(RawFrame { bytes: vec![0; bytes], mode, stride: None, taken }))
     }
 
     #[test]

@@ -8,7 +8,7 @@ use crate::network::Network;
 
 /// The cells along each side of the model's two grids, and the anchors in each cell.
 const GRIDS: [(usize, usize); 2] = [(16, 2), (8, 6)];
-/// For each anchor: the box's centre and size, then the eyes, the nose, the mouth and the ears.
+/// For each anchor: the bounding box's centre and size, then the eyes, the nose, the mouth and the ears.
 const BOX_NUMBERS: usize = 16;
 /// Even odds. The landmark model has the last word.
 const LEAST_LOGIT: f32 = 0.0;
@@ -35,17 +35,20 @@ impl Detector {
             *level = 2.0 * *level - 1.0;
         }
         let outputs = self.network.run(&self.rgb);
-        let (boxes, logits) = (outputs[0].as_chunks::<BOX_NUMBERS>().0, &outputs[1]);
+        let [boxes, logits] = &outputs[..] else { return Vec::new() };
+        let (boxes, _) = boxes.as_chunks::<BOX_NUMBERS>();
         let mut found: Vec<_> =
             anchors().zip(boxes).zip(logits).filter(|(_, logit)| **logit > LEAST_LOGIT).collect();
         found.sort_by(|(_, one), (_, other)| other.total_cmp(one));
 
+        // Non-maximum suppression: a box that overlaps a clearer one is the same face.
         let mut faces: Vec<Crop> = Vec::new();
         for ((anchor, numbers), _) in found {
-            let pair = |index: usize| Vec2::new(numbers[2 * index], numbers[2 * index + 1]) / side as f32;
-            let centre = region.locate(anchor + pair(0));
-            let face_px = pair(1).max_element() * region.side();
-            let level = (pair(3) - pair(2)).normalize_or(Vec2::X);
+            let [offset, size, one_eye, other_eye] =
+                std::array::from_fn(|point| Vec2::from_slice(&numbers[2 * point..]) / side as f32);
+            let centre = region.locate(anchor + offset);
+            let face_px = size.max_element() * region.side();
+            let level = (other_eye - one_eye).normalize_or(Vec2::X);
             let is_known = faces.iter().any(|known| known.centre.distance(centre) < face_px / 2.0);
             if !is_known && faces.len() < MOST_FACES {
                 faces.push(Crop { centre, across: CROP_PER_FACE * face_px * level });

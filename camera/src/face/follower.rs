@@ -3,16 +3,16 @@
 use earbeam_dsp::Pose;
 use glam::{Vec2, Vec3};
 
+use super::association::Association;
 use super::axes::Placement;
-use super::company::Company;
 use super::crop::Crop;
 use super::detector::Detector;
-use super::fit::fit;
+use super::gate::MotionGate;
 use super::landmarks::{Landmarker, Landmarks};
 use super::lens::Lens;
 use super::mesh::{EYE_CORNERS, Mesh};
+use super::pnp::fit;
 use super::profile::corrected;
-use super::reach::Reach;
 use super::search::Search;
 use super::sketch::sketch;
 use crate::{Frame, Models};
@@ -21,6 +21,8 @@ use crate::{Frame, Models};
 const SURVEY_EVERY_S: f64 = 0.5;
 /// After a longer gap between pictures, the face's speed says nothing about where it is.
 const LONGEST_GAP_S: f64 = 0.25;
+/// Two pictures with one time stamp must not give an infinite speed.
+const SHORTEST_GAP_S: f64 = 1e-4;
 /// The distance between the pupils is averaged over about this many pictures.
 const PUPILS_PICTURES: f32 = 30.0;
 /// Pupils are measured only on a face that is turned from the camera by less than this.
@@ -50,6 +52,13 @@ struct Track {
     velocity: Vec2,
 }
 
+/// The running mean of the interpupillary distance.
+#[derive(Clone, Copy, Default)]
+struct Pupils {
+    mean_m: f32,
+    pictures: f32,
+}
+
 /// Finds the listener's face, and follows it from picture to picture.
 pub struct FaceFollower {
     detector: Detector,
@@ -59,10 +68,9 @@ pub struct FaceFollower {
     track: Option<Track>,
     search: Search,
     surveyed_s: f64,
-    company: Company,
-    reach: Reach,
-    /// The mean, and the pictures that are in it.
-    pupils: Option<(f32, f32)>,
+    association: Association,
+    gate: MotionGate,
+    pupils: Option<Pupils>,
 }
 
 impl FaceFollower {
@@ -76,15 +84,16 @@ impl FaceFollower {
             track: None,
             search: Search::default(),
             surveyed_s: 0.0,
-            company: Company::default(),
-            reach: Reach::default(),
+            association: Association::default(),
+            gate: MotionGate::default(),
             pupils: None,
         }
     }
 
     /// The listener in the next frame, if there is a pose to be trusted.
     pub fn follow(&mut self, frame: &Frame) -> Option<Sighting> {
-        let (lens, time_s) = (Lens::of(&frame.picture, self.fov_degrees), frame.time_s);
+        let lens = Lens::of(&frame.picture, self.fov_degrees);
+        let time_s = frame.time_s;
         let before = self.track.take().filter(|track| time_s - track.time_s < LONGEST_GAP_S);
         let followed = before.and_then(|track| self.look_ahead(frame, &lens, track));
         let before = before.filter(|_| followed.is_some());
@@ -92,26 +101,37 @@ impl FaceFollower {
 
         // The crop is never smoothed: the model leans towards its middle, so a late crop is a late pose.
         let crop = landmarks.crop();
-        let speed =
-            |track: Track| (crop.centre - track.crop.centre) / (time_s - track.time_s).max(1e-4) as f32;
-        let (velocity, place) = (before.map_or(Vec2::ZERO, speed), lens.place_of(crop));
-        self.track = Some(Track { time_s, crop, velocity });
+        let speed = |track: Track| {
+            (crop.centre - track.crop.centre) / (time_s - track.time_s).max(SHORTEST_GAP_S) as f32
+        };
+        let track = Track { time_s, crop, velocity: before.map_or(Vec2::ZERO, speed) };
+        self.track = Some(track);
         self.search = Search::around(crop);
-        self.company.saw_listener(time_s, place);
+        self.association.saw_listener(time_s, lens.place_of(crop));
+        let sighting = self.sighting(&lens, &landmarks, track);
+        // This comes last, so that nothing of a face that it gives up is kept for the next one.
         if time_s - self.surveyed_s >= SURVEY_EVERY_S {
             self.survey(frame, &lens);
         }
+        sighting
+    }
 
+    fn sighting(&mut self, lens: &Lens, landmarks: &Landmarks, track: Track) -> Option<Sighting> {
         // What is outside the picture, the model makes up.
-        let is_whole = self.mesh.rigid.iter().all(|&index| lens.shows(landmarks.points[index]));
-        let speed_m_s = velocity.length() * -place.x / lens.focal_px;
-        let head = fit(&self.mesh, &lens, &landmarks.points, crop.across)
-            .and_then(|fitted| corrected(fitted, speed_m_s));
-        let head = head.filter(|&head| is_whole && self.reach.admits(time_s, head))?;
-        self.measure_pupils(&lens, &landmarks, head);
+        if !self.mesh.rigid.iter().all(|&index| lens.shows(landmarks.points[index])) {
+            return None;
+        }
+        let depth_m = -lens.place_of(track.crop).x;
+        let speed_m_s = track.velocity.length() * depth_m / lens.focal_px;
+        let fitted = fit(&self.mesh, lens, &landmarks.points, track.crop.across)?;
+        let head = corrected(fitted, speed_m_s)?;
+        if !self.gate.admits(track.time_s, head) {
+            return None;
+        }
+        self.measure_pupils(lens, landmarks, head);
         Some(Sighting {
             pose: head.into(),
-            pupils_m: self.pupils.map(|(mean_m, _)| mean_m),
+            pupils_m: self.pupils.map(|pupils| pupils.mean_m),
             brightness: landmarks.brightness,
             sketch: sketch(&landmarks.points, lens.size_px.x),
         })
@@ -122,7 +142,7 @@ impl FaceFollower {
         let centre = track.crop.centre + track.velocity * (frame.time_s - track.time_s) as f32;
         let found = self.landmarker.find(&frame.picture, Crop { centre, ..track.crop })?;
         // Somebody who passes in front of the listener must not carry the crop away.
-        self.company.is_listener(frame.time_s, lens.place_of(found.crop())).then_some(found)
+        self.association.is_listener(frame.time_s, lens.place_of(found.crop())).then_some(found)
     }
 
     fn look_for_listener(&mut self, frame: &Frame, lens: &Lens) -> Option<Landmarks> {
@@ -134,7 +154,7 @@ impl FaceFollower {
 
     fn look_at_likeliest(&mut self, frame: &Frame, lens: &Lens, faces: &[Crop]) -> Option<Landmarks> {
         let places: Vec<_> = faces.iter().map(|&face| lens.place_of(face)).collect();
-        let candidates = self.company.candidates(frame.time_s, &places);
+        let candidates = self.association.candidates(frame.time_s, &places);
         candidates.into_iter().find_map(|face| self.landmarker.find(&frame.picture, faces[face]))
     }
 
@@ -143,14 +163,14 @@ impl FaceFollower {
         self.surveyed_s = frame.time_s;
         let faces = self.detector.find(&frame.picture, Search::whole(lens));
         let places: Vec<_> = faces.iter().map(|&face| lens.place_of(face)).collect();
-        self.company.saw_beside_listener(frame.time_s, &places);
-        if self.company.yield_to_rival() {
+        self.association.saw_beside_listener(frame.time_s, &places);
+        if self.association.yield_to_rival() {
             self.forget_face();
         }
     }
 
     fn forget_face(&mut self) {
-        self.reach = Reach::default();
+        self.gate = MotionGate::default();
         self.search = Search::default();
         self.track = None;
         self.pupils = None;
@@ -165,7 +185,7 @@ impl FaceFollower {
             let fitted = head.place(self.mesh.vertices[outer].midpoint(self.mesh.vertices[inner]));
             lens.unproject(landmarks.points[outer].midpoint(landmarks.points[inner]), -fitted.x)
         });
-        let (mean_m, pictures) = self.pupils.get_or_insert_default();
+        let Pupils { mean_m, pictures } = self.pupils.get_or_insert_default();
         *pictures = (*pictures + 1.0).min(PUPILS_PICTURES);
         *mean_m += (one.distance(other) - *mean_m) / *pictures;
     }

@@ -26,7 +26,7 @@ pub(super) struct Landmarks {
 }
 
 impl Landmarks {
-    /// The square around them that the model expects, with the eyes level.
+    /// The square around their bounding box that the model expects, with the eyes level.
     pub(super) fn crop(&self) -> Crop {
         let [[left, _], [right, _]] = EYE_CORNERS;
         let level = (self.points[right] - self.points[left]).normalize_or(Vec2::X);
@@ -73,9 +73,10 @@ impl Landmarker {
         crop.sample(picture, side, &mut self.rgb);
         let brightness = self.brightness();
         let outputs = self.network.run(&self.rgb);
+        let [points, logits] = &outputs[..] else { return None };
         let in_picture = |&[x, y, _depth]: &[f32; 3]| crop.locate(Vec2::new(x, y) / side as f32);
-        let points = outputs[0].as_chunks().0.iter().map(in_picture).collect();
-        (outputs[1][0] > LEAST_LOGIT).then_some(Landmarks { points, brightness })
+        let points = points.as_chunks().0.iter().map(in_picture).collect();
+        (logits[0] > LEAST_LOGIT).then_some(Landmarks { points, brightness })
     }
 
     fn brightness(&self) -> f32 {

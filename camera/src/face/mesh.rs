@@ -33,8 +33,6 @@ struct Vertices {
 struct Basis {
     #[prost(uint32, tag = "1")]
     landmark_id: u32,
-    #[prost(float, tag = "2")]
-    weight: f32,
 }
 
 /// An average face.

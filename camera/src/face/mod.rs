@@ -1,22 +1,22 @@
 //! From pictures to the pose of the point between the listener's ears.
 //!
 //! ```text
-//! search -> detector -> company (whose face?) -> crop -> landmarks -> fit -> profile -> reach -> Sighting
-//!                                                  ^---------'  from then on
+//! search -> detector -> association (whose face?) -> crop -> landmarks -> pnp -> profile -> gate -> Sighting
+//!                                                      ^---------'  from then on
 //! ```
 
+mod association;
 mod axes;
 mod centre;
-mod company;
 mod crop;
 mod detector;
-mod fit;
 mod follower;
+mod gate;
 mod landmarks;
 mod lens;
 mod mesh;
+mod pnp;
 mod profile;
-mod reach;
 mod search;
 mod sketch;
 

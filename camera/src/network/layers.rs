@@ -7,12 +7,12 @@ use std::array;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::tensor::{Chunk, LANES, Window};
+use super::tensor::{Chunk, Window};
 
 /// Pixels that share each load of a weight. Their sums fill twelve of AVX2's sixteen registers.
 const TILE: usize = 6;
 
-/// A convolution over all channels, then a shortcut's sum and a leaky rectifier.
+/// A convolution over all channels, fused with the sum of a residual shortcut and a PReLU.
 pub(super) struct Convolution {
     pub window: Window,
     /// Numbers from one input pixel to the next.
@@ -65,7 +65,7 @@ impl Convolution {
         }
     }
 
-    /// Lays out what lies under the kernel at each pixel of an output row.
+    /// im2col: lays out what lies under the kernel at each pixel of an output row.
     #[inline(always)]
     fn gather(&self, input: &[f32], row: usize, patches: &mut [f32]) {
         let Window { side, stride, input_side, .. } = self.window;
@@ -83,7 +83,7 @@ impl Convolution {
         }
     }
 
-    /// Each output pixel from its patch. Patches start `pitch` numbers apart.
+    /// The matrix product (GEMM) that gives each output pixel from its patch. Patches start `pitch` numbers apart.
     #[inline(always)]
     fn multiply<S: Simd>(
         &self,
@@ -194,9 +194,4 @@ pub(super) fn max_pool<S: Simd>(simd: S, input: &[Chunk], input_side: usize, out
             }
         }
     }
-}
-
-/// The numbers that a map's pixel takes up.
-pub(super) fn pitch_of(channels: usize) -> usize {
-    channels.next_multiple_of(LANES)
 }

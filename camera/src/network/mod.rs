@@ -41,7 +41,7 @@ impl Network {
         let buffer_of = plan.buffers();
         let mut buffers = vec![Vec::new(); plan.steps.len()];
         for (step, &buffer) in plan.steps.iter().zip(&buffer_of) {
-            let length = buffers[buffer].len().max(step.shape.pixels() * step.shape.chunks());
+            let length = buffers[buffer].len().max(step.shape.length());
             buffers[buffer].resize(length, Chunk::default());
         }
         Some(Self { plan, level, buffer_of, buffers, patches: Vec::new() })
@@ -75,7 +75,7 @@ impl Network {
         let mut buffer = mem::take(&mut self.buffers[self.buffer_of[index]]);
         let mut patches = mem::take(&mut self.patches);
         let step = &self.plan.steps[index];
-        let output = &mut buffer[..step.shape.pixels() * step.shape.chunks()];
+        let output = &mut buffer[..step.shape.length()];
         let input = step.input.map(|source| self.map(source));
         match &step.layer {
             Layer::Convolution(convolution) => {
@@ -100,7 +100,7 @@ impl Network {
 
     fn map(&self, step: usize) -> &[Chunk] {
         let shape = self.plan.steps[step].shape;
-        &self.buffers[self.buffer_of[step]][..shape.pixels() * shape.chunks()]
+        &self.buffers[self.buffer_of[step]][..shape.length()]
     }
 
     /// A step's map without the channels that pad its pixels.

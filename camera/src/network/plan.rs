@@ -3,7 +3,7 @@
 use std::array;
 use std::collections::BTreeMap;
 
-use super::layers::{Convolution, Depthwise, pitch_of};
+use super::layers::{Convolution, Depthwise};
 use super::tensor::{Chunk, LANES, Shape, Window};
 use super::tflite::{Graph, Operator};
 
@@ -108,7 +108,7 @@ impl Planner<'_> {
         let (input, pitch) = if input == graph.input {
             (None, inputs)
         } else {
-            (Some(self.step_of(input)?), pitch_of(inputs))
+            (Some(self.step_of(input)?), inputs.next_multiple_of(LANES))
         };
         let taps = window.side * window.side;
         let depth = (taps - 1) * pitch + inputs;

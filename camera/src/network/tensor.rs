@@ -1,4 +1,4 @@
-//! Feature maps in memory: row by row, pixel by pixel, with each pixel's channels in chunks of sixteen.
+//! Feature maps in memory (NHWC): row by row, pixel by pixel, with each pixel's channels in chunks of sixteen.
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::f32x16;
@@ -43,6 +43,11 @@ pub(super) struct Shape {
 impl Shape {
     pub(super) fn pixels(self) -> usize {
         self.side * self.side
+    }
+
+    /// Chunks in the whole map.
+    pub(super) fn length(self) -> usize {
+        self.pixels() * self.chunks()
     }
 
     /// Chunks in a pixel.

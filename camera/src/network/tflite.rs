@@ -4,6 +4,25 @@ use super::flatbuffer::Table;
 
 const FLOAT16: u8 = 1;
 
+// Each field is named for its table, and then as in the schema.
+const MODEL_OPERATOR_CODES: usize = 1;
+const MODEL_SUBGRAPHS: usize = 2;
+const MODEL_BUFFERS: usize = 4;
+const SUBGRAPH_TENSORS: usize = 0;
+const SUBGRAPH_INPUTS: usize = 1;
+const SUBGRAPH_OUTPUTS: usize = 2;
+const SUBGRAPH_OPERATORS: usize = 3;
+const TENSOR_SHAPE: usize = 0;
+const TENSOR_TYPE: usize = 1;
+const TENSOR_BUFFER: usize = 2;
+const BUFFER_DATA: usize = 0;
+const OPERATOR_OPCODE_INDEX: usize = 0;
+const OPERATOR_INPUTS: usize = 1;
+const OPERATOR_OUTPUTS: usize = 2;
+const OPERATOR_BUILTIN_OPTIONS: usize = 4;
+const CODE_DEPRECATED_BUILTIN_CODE: usize = 0;
+const CONVOLUTION_STRIDE_W: usize = 1;
+
 /// What computes a tensor. Its operands are tensors, by their place in the graph.
 #[derive(Clone, Debug)]
 pub(super) enum Operator {
@@ -50,16 +69,24 @@ impl Graph {
     /// `None` for a model with an operator that the face models do not have.
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let model = Table::root(bytes)?;
-        let (codes, buffers) = (model.tables(1)?, model.tables(4)?);
-        let subgraph = *model.tables(2)?.first()?;
-        let tensors = subgraph.tables(0)?.into_iter().map(|tensor| read_tensor(tensor, &buffers));
+        let codes = model.tables(MODEL_OPERATOR_CODES)?;
+        let buffers = model.tables(MODEL_BUFFERS)?;
+        let subgraph = *model.tables(MODEL_SUBGRAPHS)?.first()?;
+        let tensors =
+            subgraph.tables(SUBGRAPH_TENSORS)?.into_iter().map(|tensor| read_tensor(tensor, &buffers));
         let mut tensors = tensors.collect::<Option<Vec<_>>>()?;
-        for operator in subgraph.tables(3)? {
-            let code = codes.get(operator.number(0).unwrap_or(0))?.byte(0).unwrap_or(0);
-            let output = *operator.numbers(2)?.first()?;
+        for operator in subgraph.tables(SUBGRAPH_OPERATORS)? {
+            // A field that has its default of 0 is left out.
+            let code = codes.get(operator.number(OPERATOR_OPCODE_INDEX).unwrap_or(0))?;
+            let code = code.byte(CODE_DEPRECATED_BUILTIN_CODE).unwrap_or(0);
+            let output = *operator.numbers(OPERATOR_OUTPUTS)?.first()?;
             tensors.get_mut(output)?.operator = read_operator(code, operator)?;
         }
-        Some(Self { tensors, input: *subgraph.numbers(1)?.first()?, outputs: subgraph.numbers(2)? })
+        Some(Self {
+            tensors,
+            input: *subgraph.numbers(SUBGRAPH_INPUTS)?.first()?,
+            outputs: subgraph.numbers(SUBGRAPH_OUTPUTS)?,
+        })
     }
 
     /// The numbers of a tensor that does not depend on the input.
@@ -73,12 +100,12 @@ impl Graph {
 }
 
 fn read_tensor(tensor: Table, buffers: &[Table]) -> Option<Tensor> {
-    let data = buffers.get(tensor.number(2).unwrap_or(0))?.bytes(0);
-    let operator = match data.filter(|_| tensor.byte(1) == Some(FLOAT16)) {
+    let data = buffers.get(tensor.number(TENSOR_BUFFER).unwrap_or(0))?.bytes(BUFFER_DATA);
+    let operator = match data.filter(|_| tensor.byte(TENSOR_TYPE) == Some(FLOAT16)) {
         Some(data) => Operator::Constant(data.as_chunks().0.iter().copied().map(from_half).collect()),
         None => Operator::Input,
     };
-    Some(Tensor { shape: tensor.numbers(0).unwrap_or_default(), operator })
+    Some(Tensor { shape: tensor.numbers(TENSOR_SHAPE).unwrap_or_default(), operator })
 }
 
 fn read_operator(code: u8, operator: Table) -> Option<Operator> {
@@ -93,8 +120,8 @@ fn read_operator(code: u8, operator: Table) -> Option<Operator> {
     const PAD: u8 = 34;
     const PRELU: u8 = 54;
 
-    let stride = || operator.table(4)?.number(1);
-    Some(match (code, operator.numbers(1)?.as_slice()) {
+    let stride = || operator.table(OPERATOR_BUILTIN_OPTIONS)?.number(CONVOLUTION_STRIDE_W);
+    Some(match (code, operator.numbers(OPERATOR_INPUTS)?.as_slice()) {
         (CONV_2D, &[input, weights, bias]) => {
             Operator::Convolution { input, weights, bias, stride: stride()? }
         }

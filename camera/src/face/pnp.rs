@@ -1,4 +1,4 @@
-//! The pose that puts the canonical face's rigid landmarks where the picture has them.
+//! Perspective-n-Point: the pose that puts the canonical face's rigid landmarks where the picture has them.
 
 use glam::{Mat3, Quat, Vec2, Vec3};
 
@@ -12,9 +12,16 @@ const SETTLED_M: f32 = 1e-5;
 /// So that the first steps towards a face in profile do not overshoot.
 const MOST_TURN_RAD: f32 = 0.3;
 
-/// Least squares on the error in the picture. `level` points from one eye to the other.
+/// A landmark in the head's frame, and where the picture has it.
+struct Correspondence {
+    vertex: Vec3,
+    pixel: Vec2,
+}
+
+/// Least squares on the reprojection error. `level` points from one eye to the other.
 pub(super) fn fit(mesh: &Mesh, lens: &Lens, points: &[Vec2], level: Vec2) -> Option<Placement> {
-    let pairs: Vec<_> = mesh.rigid.iter().map(|&index| (mesh.vertices[index], points[index])).collect();
+    let pair = |&index: &usize| Correspondence { vertex: mesh.vertices[index], pixel: points[index] };
+    let pairs: Vec<_> = mesh.rigid.iter().map(pair).collect();
     let mut head = first_guess(lens, &pairs, level);
     for _ in 0..MOST_STEPS {
         let (shift, turn) = step(lens, &pairs, head);
@@ -30,12 +37,12 @@ pub(super) fn fit(mesh: &Mesh, lens: &Lens, points: &[Vec2], level: Vec2) -> Opt
 }
 
 /// A face that looks at the camera, at the distance that its size suggests.
-fn first_guess(lens: &Lens, pairs: &[(Vec3, Vec2)], level: Vec2) -> Placement {
+fn first_guess(lens: &Lens, pairs: &[Correspondence], level: Vec2) -> Placement {
     let count = pairs.len() as f32;
-    let middle = pairs.iter().map(|pair| pair.0).sum::<Vec3>() / count;
-    let middle_px = pairs.iter().map(|pair| pair.1).sum::<Vec2>() / count;
-    let spread_m: f32 = pairs.iter().map(|pair| (pair.0 - middle).with_x(0.0).length()).sum();
-    let spread_px: f32 = pairs.iter().map(|pair| pair.1.distance(middle_px)).sum();
+    let middle = pairs.iter().map(|pair| pair.vertex).sum::<Vec3>() / count;
+    let middle_px = pairs.iter().map(|pair| pair.pixel).sum::<Vec2>() / count;
+    let spread_m: f32 = pairs.iter().map(|pair| (pair.vertex - middle).with_x(0.0).length()).sum();
+    let spread_px: f32 = pairs.iter().map(|pair| pair.pixel.distance(middle_px)).sum();
     let face = lens.unproject(middle_px, lens.focal_px * spread_m / spread_px);
     let rotation =
         Quat::from_rotation_arc(Vec3::X, -face.normalize()) * Quat::from_rotation_x(-level.to_angle());
@@ -43,13 +50,13 @@ fn first_guess(lens: &Lens, pairs: &[(Vec3, Vec2)], level: Vec2) -> Placement {
 }
 
 /// One step of Gauss-Newton: a shift, and a turn about the point between the ears.
-fn step(lens: &Lens, pairs: &[(Vec3, Vec2)], head: Placement) -> (Vec3, Vec3) {
+fn step(lens: &Lens, pairs: &[Correspondence], head: Placement) -> (Vec3, Vec3) {
     // The normal equations in blocks: [shifts, mixed; mixedᵀ, turns] [shift; turn] = [pull, torque].
     let [mut shifts, mut mixed, mut turns] = [Mat3::ZERO; 3];
     let [mut pull, mut torque] = [Vec3::ZERO; 2];
-    for &(vertex, seen) in pairs {
+    for &Correspondence { vertex, pixel } in pairs {
         let point = head.place(vertex);
-        let error = (seen - lens.project(point)) / lens.focal_px;
+        let error = (pixel - lens.project(point)) / lens.focal_px;
         let depth = -point.x;
         let rightward = Vec3::new(point.y / depth, 1.0, 0.0) / depth;
         let downward = Vec3::new(-point.z / depth, 0.0, -1.0) / depth;
@@ -62,6 +69,7 @@ fn step(lens: &Lens, pairs: &[(Vec3, Vec2)], head: Placement) -> (Vec3, Vec3) {
             torque += per_turn * error;
         }
     }
+    // The turn comes first, by the Schur complement of the shifts.
     let inverse = shifts.inverse();
     let coupling = mixed.transpose() * inverse;
     let turn = (turns - coupling * mixed).inverse() * (torque - coupling * pull);

@@ -1,4 +1,4 @@
-//! Tells the listener from other people, by where each has been. No face is recognised.
+//! Data association: tells the listener from other people, by where each has been. No face is recognised.
 //!
 //! Places are rough, and in metres from the camera.
 
@@ -25,7 +25,11 @@ const STIRRED_M: f32 = 0.08;
 const FAR_NEARER: f32 = 1.6;
 /// A rival takes over after this long, and so does a stranger in an empty room.
 const TAKE_OVER_S: f64 = 2.0;
+/// Beyond so many, whoever was seen longest ago is forgotten.
 const MOST_OTHERS: usize = 16;
+/// What one picture counts for in the seat's mean: never nothing, and no more for following a gap.
+const LEAST_WEIGHT_S: f64 = 1e-3;
+const MOST_WEIGHT_S: f64 = 0.1;
 
 /// Where somebody was seen, first and last.
 #[derive(Clone, Copy, Debug)]
@@ -69,24 +73,30 @@ struct Other {
     was_beside: bool,
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Company {
-    listener: Option<Listener>,
-    others: Vec<Other>,
-    /// Since when there has been a likelier listener, and where.
-    rival: Option<(f64, Vec3)>,
+/// A face that is likelier to be the listener's than the one that is followed.
+#[derive(Clone, Copy, Debug)]
+struct Rival {
+    since_s: f64,
+    place: Vec3,
 }
 
-impl Company {
+#[derive(Debug, Default)]
+pub(super) struct Association {
+    listener: Option<Listener>,
+    others: Vec<Other>,
+    rival: Option<Rival>,
+}
+
+impl Association {
     pub(super) fn saw_listener(&mut self, time_s: f64, place: Vec3) {
         let first = Listener { seen: Seen::new(time_s, place), seat: place, followed_s: 0.0, has_sat: true };
         let listener = self.listener.get_or_insert(first);
         let passed_s = time_s - listener.seen.time_s;
         listener.has_sat = overlap(place, listener.seat) || (listener.has_sat && passed_s < LOST_S);
         if listener.has_sat {
-            let passed_s = passed_s.clamp(1e-3, 0.1);
-            listener.followed_s = (listener.followed_s + passed_s).min(SEAT_S);
-            listener.seat = listener.seat.lerp(place, (passed_s / listener.followed_s) as f32);
+            let weight_s = passed_s.clamp(LEAST_WEIGHT_S, MOST_WEIGHT_S);
+            listener.followed_s = (listener.followed_s + weight_s).min(SEAT_S);
+            listener.seat = listener.seat.lerp(place, (weight_s / listener.followed_s) as f32);
         }
         listener.seen = listener.seen.again(time_s, place);
         self.others.retain(|Other { seen, .. }| {
@@ -111,18 +121,19 @@ impl Company {
                 rival = Some(face);
             }
         }
-        self.rival = rival.map(|face| (self.rival.map_or(time_s, |(since_s, _)| since_s), face));
+        let since_s = self.rival.map_or(time_s, |rival| rival.since_s);
+        self.rival = rival.map(|place| Rival { since_s, place });
     }
 
     /// Makes a rival who has stayed the listener, and tells whether there was one.
     pub(super) fn yield_to_rival(&mut self) -> bool {
-        let Some((Listener { seen, .. }, (since_s, face))) = self.listener.zip(self.rival) else {
+        let (Some(Listener { seen, .. }), Some(rival)) = (self.listener, self.rival) else {
             return false;
         };
-        let has_stayed = seen.time_s - since_s >= TAKE_OVER_S;
+        let has_stayed = seen.time_s - rival.since_s >= TAKE_OVER_S;
         if has_stayed {
             *self = Self { others: vec![Other { seen, was_beside: true }], ..Self::default() };
-            self.saw_listener(seen.time_s, face);
+            self.saw_listener(seen.time_s, rival.place);
         }
         has_stayed
     }
@@ -209,47 +220,47 @@ mod tests {
     const BESIDE: Vec3 = Vec3::new(-0.7, 0.3, 0.05);
 
     /// A listener who has sat beside somebody for ten seconds.
-    fn pair() -> Company {
-        let mut company = Company::default();
+    fn pair() -> Association {
+        let mut association = Association::default();
         for time_s in (0..=100).map(|tenth| f64::from(tenth) / 10.0) {
-            company.saw_listener(time_s, SEAT);
-            company.saw_beside_listener(time_s, &[SEAT * 1.1, BESIDE]);
+            association.saw_listener(time_s, SEAT);
+            association.saw_beside_listener(time_s, &[SEAT * 1.1, BESIDE]);
         }
-        company
+        association
     }
 
     #[test]
     fn at_first_the_listener_is_the_one_in_front_of_the_camera() {
         let behind = Vec3::new(-1.5, 0.0, 0.2);
-        assert_eq!(Company::default().candidates(0.0, &[BESIDE, behind, SEAT]), [2, 0, 1]);
+        assert_eq!(Association::default().candidates(0.0, &[BESIDE, behind, SEAT]), [2, 0, 1]);
     }
 
     #[test]
     fn while_the_listener_is_away_a_neighbour_is_not_followed_however_long_it_takes() {
-        let mut company = pair();
+        let mut association = pair();
         for tenth in 101..600 {
             let fidget = Vec3::Y * 0.05 * (tenth as f32 / 7.0).sin();
-            assert!(company.candidates(f64::from(tenth) / 10.0, &[BESIDE + fidget]).is_empty());
+            assert!(association.candidates(f64::from(tenth) / 10.0, &[BESIDE + fidget]).is_empty());
         }
-        assert_eq!(company.candidates(60.0, &[BESIDE, SEAT - Vec3::Y * 0.25]), [1]);
+        assert_eq!(association.candidates(60.0, &[BESIDE, SEAT - Vec3::Y * 0.25]), [1]);
     }
 
     #[test]
     fn whoever_sits_down_in_the_seat_is_the_listener() {
-        let mut company = pair();
+        let mut association = pair();
         let is_followed = |tenth: u8| {
             let place = BESIDE.lerp(SEAT, f32::from(tenth) / 20.0);
-            !company.candidates(10.0 + f64::from(tenth) / 10.0, &[place]).is_empty()
+            !association.candidates(10.0 + f64::from(tenth) / 10.0, &[place]).is_empty()
         };
         let first = (1..=20).position(is_followed);
         assert!(first.is_some_and(|tenth| tenth > 10), "{first:?}");
     }
 
     /// When a face alone in the picture is first followed, in seconds after the listener has left.
-    fn followed_after_s(mut company: Company, face: impl Fn(f32) -> Option<Vec3>) -> Option<f32> {
+    fn followed_after_s(mut association: Association, face: impl Fn(f32) -> Option<Vec3>) -> Option<f32> {
         (1..600).map(|tenth| tenth as f32 / 10.0).find(|&after_s| {
             let faces = Vec::from_iter(face(after_s));
-            !company.candidates(10.0 + f64::from(after_s), &faces).is_empty()
+            !association.candidates(10.0 + f64::from(after_s), &faces).is_empty()
         })
     }
 
@@ -273,27 +284,27 @@ mod tests {
     }
 
     /// Follows one face beside another for three seconds, and tells whether the other is then the listener.
-    fn takes_over(mut company: Company, from_s: f64, followed: Vec3, other: Vec3) -> bool {
+    fn takes_over(mut association: Association, from_s: f64, followed: Vec3, other: Vec3) -> bool {
         (0..30).map(|tenth| from_s + f64::from(tenth) / 10.0).any(|time_s| {
-            company.saw_listener(time_s, followed);
-            company.saw_beside_listener(time_s, &[followed, other]);
-            company.yield_to_rival() && company.candidates(time_s + 0.1, &[followed, other]) == [1]
+            association.saw_listener(time_s, followed);
+            association.saw_beside_listener(time_s, &[followed, other]);
+            association.yield_to_rival() && association.candidates(time_s + 0.1, &[followed, other]) == [1]
         })
     }
 
     #[test]
     fn a_portrait_on_the_wall_gives_way_to_a_listener_but_a_listener_not_to_a_neighbour() {
         assert!(!takes_over(pair(), 10.1, SEAT, BESIDE));
-        assert!(takes_over(Company::default(), 0.0, Vec3::new(-1.6, 0.5, 0.3), SEAT));
-        assert!(takes_over(Company::default(), 0.0, Vec3::new(-1.6, 0.0, 0.0), BESIDE));
+        assert!(takes_over(Association::default(), 0.0, Vec3::new(-1.6, 0.5, 0.3), SEAT));
+        assert!(takes_over(Association::default(), 0.0, Vec3::new(-1.6, 0.0, 0.0), BESIDE));
     }
 
     #[test]
     fn a_stranger_who_has_been_followed_for_long_gives_way_to_whoever_sits_down_in_the_seat() {
-        let (mut company, stranger) = (pair(), SEAT - Vec3::Y * 0.3);
+        let (mut association, stranger) = (pair(), SEAT - Vec3::Y * 0.3);
         for tenth in 200..1_000 {
-            company.saw_listener(f64::from(tenth) / 10.0, stranger);
+            association.saw_listener(f64::from(tenth) / 10.0, stranger);
         }
-        assert!(takes_over(company, 100.0, stranger, SEAT));
+        assert!(takes_over(association, 100.0, stranger, SEAT));
     }
 }

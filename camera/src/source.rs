@@ -1,10 +1,5 @@
 //! Where pictures come from.
 
-mod video;
-mod y4m;
-
-pub use video::Video;
-
 use crate::Picture;
 
 /// A picture and its time.

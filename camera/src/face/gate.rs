@@ -1,4 +1,5 @@
-//! Holds back poses that the head cannot have reached.
+//! A validation gate: it holds back poses that the head cannot have reached, at a constant velocity and a bounded
+//! acceleration.
 
 use glam::Vec3;
 
@@ -25,12 +26,12 @@ struct Admitted {
 }
 
 #[derive(Default)]
-pub(super) struct Reach {
+pub(super) struct MotionGate {
     last: Option<Admitted>,
     has_held_back: bool,
 }
 
-impl Reach {
+impl MotionGate {
     /// Whether the head can have come here from its last pose that was admitted.
     pub(super) fn admits(&mut self, time_s: f64, head: Placement) -> bool {
         let seconds = self.last.map_or(0.0, |last| (time_s - last.time_s) as f32);
@@ -68,10 +69,10 @@ mod tests {
 
     /// The frames of two seconds whose poses are held back.
     fn held_back(rate_hz: f32, pose: impl Fn(f32) -> Pose) -> Vec<usize> {
-        let mut reach = Reach::default();
+        let mut gate = MotionGate::default();
         let is_held = |frame: &usize| {
             let time_s = *frame as f32 / rate_hz;
-            !reach.admits(time_s.into(), Pose { x: pose(time_s).x - 0.6, ..pose(time_s) }.into())
+            !gate.admits(time_s.into(), Pose { x: pose(time_s).x - 0.6, ..pose(time_s) }.into())
         };
         (0..2 * rate_hz as usize).filter(is_held).collect()
     }

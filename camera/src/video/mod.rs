@@ -1,5 +1,7 @@
 //! A Y4M file or pipe, read a frame at a time.
 
+mod header;
+
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -7,9 +9,8 @@ use std::path::{Path, PathBuf};
 
 use earbeam_files::{Error, Result};
 
-use super::y4m::{Header, Refusal, SIGNATURE};
-use super::{Frame, Source};
-use crate::Picture;
+use self::header::{Header, Refusal, SIGNATURE};
+use crate::{Frame, Picture, Source};
 
 const FRAME_MARK: &[u8] = b"FRAME";
 /// ffmpeg's header has under 100 bytes. This leaves room for any comments that other programs add.
