@@ -83,31 +83,14 @@ impl Bundles {
 }
 
 #[cfg(test)]
-pub mod tests {
+mod tests {
     use std::fs;
 
     use plist::Value;
 
     use super::*;
     use crate::disk::files_below;
-
-    /// Bundles for a Mac, in which each binary holds only its name.
-    pub fn for_a_mac(folder: &Path) -> Bundles {
-        let binary = |name: &str| {
-            fs::write(folder.join(name), name).unwrap();
-            folder.join(name)
-        };
-        let binaries = Binaries {
-            library: binary("library"),
-            command: binary("earbeam"),
-            standalone: Some(binary("earbeam-app")),
-        };
-        let models = folder.join("bundled/earbeam-camera/models");
-        fs::create_dir_all(&models).unwrap();
-        fs::write(models.join("face"), "").unwrap();
-        let platform = Platform::of(Some("aarch64-apple-darwin")).unwrap();
-        Bundles::lay_out(&binaries, &platform, &folder.join("bundled")).unwrap()
-    }
+    use crate::testing::for_a_mac;
 
     fn text(plist: &Path, key: &str) -> String {
         let plist = Value::from_file(plist).unwrap();

@@ -1,4 +1,4 @@
-//! Copying and removing files and folders.
+//! Listing, copying and removing files and folders.
 
 use std::fs;
 use std::io;
@@ -51,13 +51,27 @@ pub fn remove(path: &Path) -> io::Result<()> {
     }
 }
 
-/// Every file in a folder and below it, by its path from there, in order.
+/// The files of a folder whose names, in lower case, are wanted, in order.
+pub fn files_in(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))? {
+        let entry = entry?;
+        if entry.path().is_file() && wanted(&entry.file_name().to_string_lossy().to_lowercase()) {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+/// Every file in a folder and below it, by its path from there, in order. A link counts as a file.
 pub fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
-        let name = PathBuf::from(entry?.file_name());
-        if folder.join(&name).is_dir() {
-            files.extend(files_below(&folder.join(&name))?.iter().map(|below| name.join(below)));
+        let entry = entry?;
+        let name = PathBuf::from(entry.file_name());
+        if entry.file_type()?.is_dir() {
+            files.extend(files_below(&entry.path())?.iter().map(|below| name.join(below)));
         } else {
             files.push(name);
         }
@@ -69,6 +83,17 @@ pub fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(unix)]
+    fn the_files_of_a_linked_folder_are_listed_once() -> Result<()> {
+        let scratch = tempfile::tempdir()?;
+        fs::create_dir(scratch.path().join("camera"))?;
+        fs::write(scratch.path().join("camera/model"), "")?;
+        std::os::unix::fs::symlink("camera", scratch.path().join("link"))?;
+        assert_eq!(files_below(scratch.path())?, ["camera/model", "link"].map(PathBuf::from));
+        Ok(())
+    }
 
     #[test]
     fn a_copied_bundle_replaces_the_old_one_whole_and_a_failed_copy_leaves_it() -> Result<()> {

@@ -9,9 +9,8 @@ use plist::{Dictionary, Value};
 
 use crate::binaries::Binaries;
 use crate::platform::Platform;
-use crate::workspace::{Workspace, run};
+use crate::workspace::{VERSION, Workspace, run};
 
-const TRIPLES: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
 /// The window's toolkit and the camera's library both need it.
 const OLDEST_SYSTEM: &str = "14.0";
 /// What the command declares for itself, when a plugin starts it.
@@ -46,8 +45,8 @@ fn describe(bundle: &Path, kind: &str, name: &str, executable: &str, mut info: D
         entry("CFBundleExecutable", executable),
         entry("CFBundlePackageType", kind),
         entry("CFBundleInfoDictionaryVersion", "6.0"),
-        entry("CFBundleShortVersionString", env!("CARGO_PKG_VERSION")),
-        entry("CFBundleVersion", env!("CARGO_PKG_VERSION")),
+        entry("CFBundleShortVersionString", VERSION),
+        entry("CFBundleVersion", VERSION),
         entry("LSMinimumSystemVersion", OLDEST_SYSTEM),
         entry("NSHighResolutionCapable", true),
     ]);
@@ -77,7 +76,8 @@ pub fn universal(workspace: &Workspace, folder: &Path) -> Result<Binaries> {
         Binaries::build(&workspace)
             .with_context(|| format!("a universal build needs `rustup target add {triple}`"))
     };
-    let (arm, intel) = (build(TRIPLES[0])?, build(TRIPLES[1])?);
+    let arm = build("aarch64-apple-darwin")?;
+    let intel = build("x86_64-apple-darwin")?;
     fs::create_dir_all(folder)?;
     let join = |arm: PathBuf, intel: PathBuf| -> Result<PathBuf> {
         let joined = folder.join(arm.file_name().unwrap_or_default());

@@ -11,6 +11,8 @@ mod mac;
 mod models;
 mod notices;
 mod platform;
+#[cfg(test)]
+mod testing;
 mod workspace;
 
 use anyhow::Result;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use cargo_metadata::{CargoOpt, MetadataCommand, Package};
 
+use crate::disk::files_in;
 use crate::workspace::{STANDALONE_FEATURE, Workspace, ask, cargo};
 
 /// It holds the only work of others in the checkout that is compiled in.
@@ -31,8 +32,9 @@ pub fn gather(workspace: &Workspace) -> Result<String> {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().with_context(|| format!("{name} states no licence"))?;
         writeln!(list, "{name}: {licence}")?;
-        let origin = package.authors.iter().chain(&package.repository);
-        origin.into_iter().try_for_each(|line| writeln!(list, "    {line}"))?;
+        for origin in package.authors.iter().chain(&package.repository) {
+            writeln!(list, "    {origin}")?;
+        }
         for path in notice_files(&package)? {
             holders.entry(read(&path)?).or_default().push(name.clone());
         }
@@ -82,19 +84,6 @@ fn notice_files(package: &Package) -> Result<Vec<PathBuf>> {
         files.extend(files_in(&root.join("fonts"), |name| name.ends_with(".txt"))?);
     }
     Ok(files)
-}
-
-/// The files of a folder whose names, in lower case, are wanted.
-fn files_in(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| path.is_file() && wanted(&file_name(path).to_lowercase()));
-    paths.sort();
-    Ok(paths)
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
 fn read(path: &Path) -> Result<String> {

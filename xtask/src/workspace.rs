@@ -9,6 +9,8 @@ use cargo_metadata::MetadataCommand;
 
 use crate::platform::Platform;
 
+/// All of its packages have this one.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// The feature that brings in the sound cards' libraries.
 pub const STANDALONE_FEATURE: &str = "earbeam-app/standalone";
 

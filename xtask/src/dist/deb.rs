@@ -6,10 +6,9 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::VERSION;
 use crate::disk::files_below;
 use crate::platform::Platform;
-use crate::workspace::{ask, run};
+use crate::workspace::{VERSION, ask, run};
 
 pub fn pack(folder: &Path, platform: &Platform) -> Result<PathBuf> {
     let scratch = tempfile::tempdir()?;

@@ -14,10 +14,9 @@ use anyhow::{Result, bail};
 use crate::bundle::Bundles;
 use crate::disk::{copy_into, remove};
 use crate::platform::{Platform, System};
-use crate::workspace::Workspace;
+use crate::workspace::{VERSION, Workspace};
 use crate::{mac, notices};
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 const FOR_ALL: [&str; 5] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT", "docs", "files/presets"];
 const FOR_LINUX: [&str; 3] =
     ["xtask/packaging/install.sh", "xtask/packaging/earbeam.desktop", "app/icon/earbeam.svg"];

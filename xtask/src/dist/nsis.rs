@@ -5,9 +5,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::VERSION;
 use crate::platform::Platform;
-use crate::workspace::run;
+use crate::workspace::{VERSION, run};
 
 pub fn pack(folder: &Path, platform: &Platform) -> Result<PathBuf> {
     let installer = folder.with_file_name(format!("earbeam-{VERSION}-{}-setup.exe", platform.name()));

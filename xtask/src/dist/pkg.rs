@@ -6,11 +6,10 @@ use std::process::Command;
 use anyhow::Result;
 use plist::{Dictionary, Value};
 
-use super::VERSION;
 use crate::disk::copy_into;
 use crate::mac::entry;
 use crate::platform::Platform;
-use crate::workspace::run;
+use crate::workspace::{VERSION, run};
 
 const SCRIPTS: &str = "xtask/packaging/macos";
 const SUPPORT: &str = "Library/Application Support/Earbeam";
@@ -59,7 +58,7 @@ fn lay_out(folder: &Path, root: &Path) -> Result<Value> {
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
-    use crate::bundle::tests::for_a_mac;
+    use crate::testing::for_a_mac;
 
     #[test]
     fn each_bundle_goes_to_its_folder_and_stays_there_and_the_command_is_on_the_path() {

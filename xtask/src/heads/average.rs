@@ -10,7 +10,8 @@ use earbeam_dsp::internal::{TERMS, inverse, terms};
 use earbeam_dsp::{Direction, Head};
 use realfft::num_complex::Complex32;
 
-use super::people::{self, AVERAGED, Person, band, bin_hz, third_octave};
+use super::bands::{AVERAGED, RATE, band, bin_hz, mean, power, third_octave};
+use super::people::{self, Person};
 use super::plant::Plant;
 
 /// Closest where the head is a wavelength across and its delay changes fastest.
@@ -18,8 +19,13 @@ const KNOTS_HZ: [f32; 18] = [
     250.0, 400.0, 600.0, 800.0, 1_000.0, 1_250.0, 1_500.0, 1_800.0, 2_200.0, 2_700.0, 3_300.0, 4_000.0,
     5_000.0, 6_300.0, 8_000.0, 10_000.0, 12_500.0, 16_000.0,
 ];
+/// The width of the band around each knot.
+const KNOT_OCTAVES: f32 = 0.25;
 /// Above this the people's phases have nothing in common, so the delay stays as it is here.
 const LAST_PHASE_HZ: f32 = 6_300.0;
+/// Loudspeakers usually stand within about 45° of straight ahead and 17° of the horizon: a unit vector's least x, and most z.
+const FRONT_X: f32 = 0.7;
+const FRONT_Z: f32 = 0.3;
 /// How many times a direction counts if loudspeakers usually stand there.
 const IN_FRONT: f32 = 10.0;
 /// A ratio's error, in nepers and radians, at which it counts half. Separation is a mean of dB, so it is
@@ -28,6 +34,11 @@ const OUTLIER: f32 = 0.5;
 
 /// Holds a term at 0 where nobody was measured in the directions that would settle it.
 const RIDGE: f64 = 1e-6;
+
+/// The lowest knot starts from about a head's largest ITD.
+const FIRST_DELAY_S: f32 = 0.7e-3;
+/// The reweightings at each knot.
+const ITERATIONS: usize = 6;
 
 type Factors = [f32; TERMS];
 
@@ -44,8 +55,15 @@ struct Sample {
     terms: Factors,
     /// Whether loudspeakers usually stand there.
     in_front: bool,
-    /// At each knot, the far ear's shadow in nepers, and each bin's cross-spectrum over the near ear's power.
-    knots: Vec<(f32, Vec<Complex32>)>,
+    knots: Vec<Measured>,
+}
+
+/// One sample at one knot.
+struct Measured {
+    /// The far ear's shadow, which is the ILD.
+    nepers: f32,
+    /// Each bin's cross-spectrum over the near ear's power. Empty where the phase is not fitted.
+    cross: Vec<Complex32>,
 }
 
 fn dot(a: &Factors, b: &Factors) -> f32 {
@@ -53,17 +71,17 @@ fn dot(a: &Factors, b: &Factors) -> f32 {
 }
 
 fn sample(index: usize, person: &Person, direction: Direction) -> Sample {
-    let ([x, y, z], ears) = (direction.at(1.0), person.ears(direction));
+    let [x, y, z] = direction.at(1.0);
+    let ears = person.ears(direction);
     let (near, far) = if y >= 0.0 { (&ears.left, &ears.right) } else { (&ears.right, &ears.left) };
     let knot = |hz: f32| {
-        let power = |ear: &[Complex32]| ear[band(hz, 0.25)].iter().map(Complex32::norm_sqr).sum::<f32>();
-        let near_power = power(near);
-        let cross = band(hz, 0.25)
-            .filter(|_| hz <= LAST_PHASE_HZ)
-            .map(|bin| far[bin] * near[bin].conj() / near_power);
-        (0.5 * (near_power / power(far)).ln(), cross.collect())
+        let bins = band(hz, KNOT_OCTAVES);
+        let near_power = power(&near[bins.clone()]);
+        let nepers = 0.5 * (near_power / power(&far[bins.clone()])).ln();
+        let cross = bins.filter(|_| hz <= LAST_PHASE_HZ).map(|bin| far[bin] * near[bin].conj() / near_power);
+        Measured { nepers, cross: cross.collect() }
     };
-    let in_front = x > 0.7 && z.abs() < 0.3;
+    let in_front = x > FRONT_X && z.abs() < FRONT_Z;
     Sample { person: index, terms: terms([x, y.abs(), z]), in_front, knots: KNOTS_HZ.map(knot).into() }
 }
 
@@ -77,43 +95,55 @@ fn solve(rows: [[f64; TERMS + 2]; TERMS]) -> [Factors; 2] {
     [TERMS, TERMS + 1].map(|side| solver.map(|factors| times_side(factors, side) as f32))
 }
 
-/// Reweighted least squares at each knot, starting from the one below, so that no phase needs unwrapping.
+/// Iteratively reweighted least squares at each knot, starting from the one below, so that no phase needs unwrapping.
 fn fit(samples: &[&Sample]) -> Vec<Knot> {
     let mut knot = Knot::default();
-    knot.seconds[0] = 0.7e-3;
-    let mut next = |(index, hz): (usize, f32)| {
-        for _ in 0..6 {
-            let mut rows = [[0.0; TERMS + 2]; TERMS];
-            for sample in samples {
-                let ((nepers, cross), seconds) = (&sample.knots[index], dot(&knot.seconds, &sample.terms));
-                let undelayed = band(hz, 0.25)
-                    .zip(cross)
-                    .map(|(bin, cross)| cross * Complex32::cis(TAU * bin as f32 * bin_hz() * seconds));
-                let (ratio, modelled) = (undelayed.sum::<Complex32>(), dot(&knot.nepers, &sample.terms));
-                // For a loudspeaker it is the crosstalk left that counts. Where people's phases differ, cancelling a
-                // little less leaves less. Elsewhere it is the level difference that a source should have.
-                let errors = if sample.in_front && !cross.is_empty() {
-                    [1.0 - ratio.re * modelled.exp(), -ratio.im * modelled.exp()]
-                } else {
-                    [nepers - modelled, -ratio.arg()]
-                };
-                let weight = if sample.in_front { IN_FRONT } else { 1.0 }
-                    / (1.0 + (errors[0].hypot(errors[1]) / OUTLIER).powi(2));
-                for (row, term) in rows.iter_mut().zip(sample.terms) {
-                    for (sum, other) in row.iter_mut().zip(sample.terms.iter().chain(&errors)) {
-                        *sum += f64::from(weight * term) * f64::from(*other);
-                    }
-                }
-            }
-            let [nepers, radians] = solve(rows);
+    knot.seconds[0] = FIRST_DELAY_S;
+    let mut knots = Vec::new();
+    for (index, hz) in KNOTS_HZ.into_iter().enumerate() {
+        for _ in 0..ITERATIONS {
+            let [nepers, radians] = solve(normal_equations(samples, &knot, index));
             for term in 0..TERMS {
                 knot.nepers[term] += nepers[term];
                 knot.seconds[term] += radians[term] / (TAU * hz);
             }
         }
-        knot
-    };
-    KNOTS_HZ.into_iter().enumerate().map(&mut next).collect()
+        knots.push(knot);
+    }
+    knots
+}
+
+/// For the correction to the knot at `index`, with Cauchy's weights.
+fn normal_equations(samples: &[&Sample], knot: &Knot, index: usize) -> [[f64; TERMS + 2]; TERMS] {
+    let mut rows = [[0.0; TERMS + 2]; TERMS];
+    for sample in samples {
+        let errors @ [nepers, radians] = residuals(sample, knot, index);
+        let importance = if sample.in_front { IN_FRONT } else { 1.0 };
+        let weight = importance / (1.0 + (nepers.hypot(radians) / OUTLIER).powi(2));
+        for (row, term) in rows.iter_mut().zip(sample.terms) {
+            for (sum, other) in row.iter_mut().zip(sample.terms.iter().chain(&errors)) {
+                *sum += f64::from(weight * term) * f64::from(*other);
+            }
+        }
+    }
+    rows
+}
+
+/// What the knot at `index` leaves of a sample, in nepers and in radians.
+fn residuals(sample: &Sample, knot: &Knot, index: usize) -> [f32; 2] {
+    let Measured { nepers, cross } = &sample.knots[index];
+    let modelled = dot(&knot.nepers, &sample.terms);
+    let seconds = dot(&knot.seconds, &sample.terms);
+    let undelayed =
+        |(bin, cross): (usize, &Complex32)| cross * Complex32::cis(TAU * bin as f32 * bin_hz() * seconds);
+    let ratio: Complex32 = band(KNOTS_HZ[index], KNOT_OCTAVES).zip(cross).map(undelayed).sum();
+    // For a loudspeaker it is the crosstalk left that counts. Where people's phases differ, cancelling a
+    // little less leaves less. Elsewhere it is the level difference that a source should have.
+    if sample.in_front && !cross.is_empty() {
+        [1.0 - ratio.re * modelled.exp(), -ratio.im * modelled.exp()]
+    } else {
+        [nepers - modelled, -ratio.arg()]
+    }
 }
 
 /// The far ear over the near one, for a loudspeaker at `angle`.
@@ -127,7 +157,7 @@ fn interaural(knots: &[Knot], angle: f32) -> Vec<Complex32> {
             |knot: &Knot| -Complex32::new(dot(&knot.nepers, &terms), TAU * hz * dot(&knot.seconds, &terms));
         (log(&knots[above - 1]) * (1.0 - share) + log(&knots[above]) * share).exp()
     };
-    (0..=*band(6_300.0, 0.0).end()).map(value).collect()
+    (0..=*band(LAST_PHASE_HZ, 0.0).end()).map(value).collect()
 }
 
 /// The mean separation in dB from 250 Hz to 5 kHz, with loudspeakers at `angle` and a symmetric canceller
@@ -143,7 +173,7 @@ fn separation(person: &Person, angle: f32, interaural: &[Complex32]) -> f32 {
             };
             10.0 * (power(own, other) / power(other, own)).log10()
         };
-        AVERAGED.map(in_band).sum::<f32>() / AVERAGED.len() as f32
+        mean(AVERAGED.map(in_band))
     };
     (at_ear(&left.left, &right.left) + at_ear(&right.right, &left.right)) / 2.0
 }
@@ -160,19 +190,16 @@ fn compare(people: &[Person], others: &[Vec<Knot>]) {
         };
         let [wide, close] = [30.0, 15.0].map(at);
         let summary = |all: &[f32]| {
-            format!(
-                "{:4.1} ({:4.1})",
-                all.iter().sum::<f32>() / all.len() as f32,
-                all.iter().copied().fold(f32::NAN, f32::min)
-            )
+            let least = all.iter().copied().fold(f32::NAN, f32::min);
+            format!("{:4.1} ({least:4.1})", mean(all.iter().copied()))
         };
         println!("{name:<44}{:>6}  {}  {}", wide.len(), summary(&wide), summary(&close));
     };
     let of = |head: Head, angle: f32| {
-        let ears = head.spectra(Direction::new(angle, 0.0).at(1.0), people::RATE);
+        let ears = head.spectra(Direction::new(angle, 0.0).at(1.0), RATE);
         ears.right.iter().zip(ears.left).map(|(far, near)| far / near).collect()
     };
-    row("No canceller", &|_, _| Some(vec![Complex32::ZERO; Head::taps(people::RATE)]));
+    row("No canceller", &|_, _| Some(vec![Complex32::ZERO; Head::taps(RATE)]));
     row("KEMAR", &|_, angle| Some(of(Head::kemar(), angle)));
     row("This fit, without the person who listens", &|index, angle| Some(interaural(&others[index], angle)));
     row("The built-in average head", &|_, angle| Some(of(Head::average(), angle)));
@@ -192,8 +219,9 @@ pub fn run(folder: &Path, table: &Path) -> Result<()> {
         })
         .collect();
     let without =
-        |left_out: usize| fit(&samples.iter().filter(|sample| sample.person != left_out).collect::<Vec<_>>());
-    let (knots, others): (_, Vec<_>) = (without(usize::MAX), (0..people.len()).map(without).collect());
+        |left_out: usize| fit(&Vec::from_iter(samples.iter().filter(|sample| sample.person != left_out)));
+    let knots = fit(&Vec::from_iter(&samples));
+    let others: Vec<_> = (0..people.len()).map(without).collect();
     compare(&people, &others);
 
     let mut text = format!(

@@ -16,15 +16,20 @@ pub fn pack(sofa: &Path, table: &Path) -> Result<()> {
         let angles =
             [measurement.direction.azimuth, measurement.direction.elevation].map(|degrees| 100.0 * degrees);
         for number in angles.into_iter().chain(samples).map(|number| number.round() as i32) {
-            let mut zigzag = ((number << 1) ^ (number >> 31)) as u32;
-            while zigzag >= 0x80 {
-                bytes.push(zigzag as u8 | 0x80);
-                zigzag >>= 7;
-            }
-            bytes.push(zigzag as u8);
+            push_varint(&mut bytes, number);
         }
     }
     earbeam_files::output::write(table, &bytes)?;
     println!("Packed {} directions into {} kB", head.measurements.len(), bytes.len() / 1_000);
     Ok(())
+}
+
+/// ZigZag, then LEB128, as in Protocol Buffers.
+fn push_varint(bytes: &mut Vec<u8>, number: i32) {
+    let mut zigzag = ((number << 1) ^ (number >> 31)) as u32;
+    while zigzag >= 0x80 {
+        bytes.push(zigzag as u8 | 0x80);
+        zigzag >>= 7;
+    }
+    bytes.push(zigzag as u8);
 }

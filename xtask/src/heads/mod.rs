@@ -1,6 +1,7 @@
 //! Makes the tables of the built-in heads, and checks them against real people.
 
 mod average;
+mod bands;
 mod cases;
 mod kemar;
 mod people;

@@ -1,4 +1,4 @@
-//! The people that the average head is fitted to, and the bands that they are compared in.
+//! The people that the average head is fitted to.
 
 use std::path::Path;
 
@@ -6,24 +6,8 @@ use anyhow::{Context, Result, ensure};
 use earbeam_dsp::{Direction, Ears, Head};
 use realfft::num_complex::Complex32;
 
-pub const RATE: u32 = 48_000;
-/// The third octaves that mean separation is taken over, 250 Hz to 5 kHz.
-pub const AVERAGED: std::ops::RangeInclusive<u8> = 24..=37;
-
-pub fn bin_hz() -> f32 {
-    RATE as f32 / Head::taps(RATE) as f32
-}
-
-/// The bins of a band `octaves` wide.
-pub fn band(hz: f32, octaves: f32) -> std::ops::RangeInclusive<usize> {
-    let edge = |side: f32| (hz * (side * octaves / 2.0).exp2() / bin_hz()).round() as usize;
-    edge(-1.0)..=edge(1.0)
-}
-
-/// The bins of the third octave with this standard number, which is ten times the logarithm of its centre.
-pub fn third_octave(number: u8) -> std::ops::RangeInclusive<usize> {
-    band(10_f32.powf(f32::from(number) / 10.0), 1.0 / 3.0)
-}
+use super::bands::RATE;
+use crate::disk::files_in;
 
 pub struct Person {
     pub head: Head,
@@ -33,10 +17,7 @@ pub struct Person {
 }
 
 pub fn read(folder: &Path) -> Result<Vec<Person>> {
-    let entries = std::fs::read_dir(folder).with_context(|| folder.display().to_string())?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sofa")));
-    paths.sort();
+    let paths = files_in(folder, |name| name.ends_with(".sofa"))?;
     ensure!(paths.len() >= 2, "{}: it needs at least two SOFA files", folder.display());
     let sizes = std::fs::read_to_string(folder.join("head_sizes.csv")).unwrap_or_default();
     let person = |path: &std::path::PathBuf| {
@@ -66,28 +47,27 @@ impl Person {
 mod tests {
     use std::f32::consts::TAU;
 
+    use super::super::bands::{band, bin_hz, mean, power, third_octave};
     use super::*;
 
-    /// The interaural time difference in µs from 250 to 1500 Hz, and the level difference in dB from 500 Hz to 6 kHz.
-    fn cues(ears: &Ears<Vec<Complex32>>) -> [f32; 2] {
-        let likeness = |us: f32| {
+    /// The ITD from 250 to 1500 Hz, by GCC-PHAT.
+    fn itd_us(ears: &Ears<Vec<Complex32>>) -> f32 {
+        let correlation = |us: f32| {
             let turned = |bin: usize| {
                 (ears.left[bin] * ears.right[bin].conj()).arg() - TAU * bin as f32 * bin_hz() * us * 1e-6
             };
             band(612.0, 2.6).map(|bin| turned(bin).cos()).sum::<f32>()
         };
-        let itd = (-1_000..=1_000)
-            .map(|us| (likeness(us as f32), us as f32))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap()
-            .1;
-        let power = |ear: usize, third: i32| {
-            ears[ear][band(10_f32.powf(third as f32 / 10.0), 1.0 / 3.0)]
-                .iter()
-                .map(Complex32::norm_sqr)
-                .sum::<f32>()
-        };
-        [itd, (27..=38).map(|third| 10.0 * (power(0, third) / power(1, third)).log10()).sum::<f32>() / 12.0]
+        let lags = (-1_000..=1_000).map(|us| (correlation(us as f32), us as f32));
+        let (_, best_us) = lags.max_by(|(one, _), (other, _)| one.total_cmp(other)).unwrap();
+        best_us
+    }
+
+    /// The mean ILD from 500 Hz to 6 kHz.
+    fn ild_db(ears: &Ears<Vec<Complex32>>) -> f32 {
+        let in_band =
+            |number| power(&ears.left[third_octave(number)]) / power(&ears.right[third_octave(number)]);
+        mean((27..=38).map(|number| 10.0 * in_band(number).log10()))
     }
 
     #[test]
@@ -98,10 +78,9 @@ mod tests {
             people[0].directions.iter().filter(|direction| direction.elevation.abs() < 0.1).collect();
         assert!(horizon.len() >= 40);
         for &direction in horizon {
-            let theirs: Vec<_> = people.iter().map(|person| cues(&person.ears(direction))).collect();
-            let ours = cues(&Head::average().spectra(direction.at(1.0), RATE));
-            for cue in 0..2 {
-                let above = theirs.iter().filter(|theirs| theirs[cue] > ours[cue]).count();
+            for cue in [itd_us, ild_db] {
+                let ours = cue(&Head::average().spectra(direction.at(1.0), RATE));
+                let above = people.iter().filter(|person| cue(&person.ears(direction)) > ours).count();
                 assert!((1..people.len()).contains(&above), "{ours:?} at {direction:?}");
             }
         }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use earbeam_dsp::{Ears, Head};
 use realfft::num_complex::Complex32;
 
-use super::people::{AVERAGED, RATE, bin_hz, third_octave};
+use super::bands::{AVERAGED, RATE, bin_hz, mean, power, third_octave};
 
 /// Where the phase tells the time of arrival. Higher up it is the pinna's.
 const PHASE_HZ: RangeInclusive<f32> = 250.0..=1_500.0;
@@ -61,12 +61,11 @@ impl Plant {
     /// A loudspeaker's level over the first's, as a mean of both ears and the third octaves.
     fn balance_db(&self, speaker: usize) -> f32 {
         let in_band = |ear: usize, number: u8| {
-            let [first, second] = [&self.0[0], &self.0[speaker]]
-                .map(|ears| ears[ear][third_octave(number)].iter().map(Complex32::norm_sqr).sum::<f32>());
+            let [first, second] =
+                [&self.0[0], &self.0[speaker]].map(|ears| power(&ears[ear][third_octave(number)]));
             10.0 * (second / first).log10()
         };
-        AVERAGED.map(|number| 0.5 * (in_band(0, number) + in_band(1, number))).sum::<f32>()
-            / AVERAGED.len() as f32
+        mean(AVERAGED.map(|number| 0.5 * (in_band(0, number) + in_band(1, number))))
     }
 }
 

@@ -9,7 +9,8 @@ use earbeam_dsp::{Ears, Engine, Format, Head, Input, Loudspeakers, Pose, SPEED_O
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::people::{Person, RATE, bin_hz};
+use super::bands::{RATE, bin_hz};
+use super::people::Person;
 use super::plant::Plant;
 
 /// Bins to each of a head's, which makes them 6 Hz apart. A feedback loop dies away within such a transform.

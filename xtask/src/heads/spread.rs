@@ -7,7 +7,8 @@ use anyhow::Result;
 use earbeam_dsp::{Direction, Head, Pose};
 use realfft::num_complex::Complex32;
 
-use super::people::{self, Person, bin_hz};
+use super::bands::{bin_hz, mean};
+use super::people::{self, Person};
 use super::plant::Plant;
 
 /// Degrees between the loudspeakers. In front, most fall on directions that CIPIC measured.
@@ -69,12 +70,11 @@ fn shares(number: u8) -> impl Iterator<Item = (usize, f32)> {
 /// The mean of the person's ratio over the average head's, and the mean level in dB of what is left over.
 /// Separation is a mean of dB, so it is the typical person that matters and not the outlier.
 fn departure(ears: &[Ratios], number: u8) -> (f32, f32) {
-    let count = ears.len() as f32;
     let in_common = |ear: &Ratios| ear.relative(number, |person, average| (person * average.conj()).re);
-    let mean = ears.iter().map(in_common).sum::<f32>() / count;
+    let common = mean(ears.iter().map(in_common));
     let left_over =
-        |ear: &Ratios| ear.relative(number, |person, average| (person - average * mean).norm_sqr());
-    (mean, ears.iter().map(|ear| 10.0 * left_over(ear).log10()).sum::<f32>() / count)
+        |ear: &Ratios| ear.relative(number, |person, average| (person - average * common).norm_sqr());
+    (common, mean(ears.iter().map(|ear| 10.0 * left_over(ear).log10())))
 }
 
 /// Two loudspeakers at 1 m, in the head's own frame.
@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn people_a_tenth_to_each_side_of_a_mean_scatter_by_20_db_less_than_the_average_head() {
-        let average = vec![Complex32::new(0.3, -0.4); Head::taps(people::RATE)];
+        let average = vec![Complex32::new(0.3, -0.4); Head::taps(super::super::bands::RATE)];
         let ears = [0.1, -0.1].map(|aside| Ratios {
             person: average.iter().map(|value| value * Complex32::new(0.8, aside)).collect(),
             average: average.clone(),

@@ -6,8 +6,9 @@ use anyhow::{Context, Result};
 use earbeam_dsp::HeadModel;
 use earbeam_dsp::prediction::{Band, Predictor, Separation};
 
+use super::bands::{RATE, mean};
 use super::cases::{self, Case};
-use super::people::{self, Person, RATE};
+use super::people::{self, Person};
 use super::playback::Playback;
 
 const HEADS: [HeadModel; 2] = [HeadModel::Average, HeadModel::Kemar];
@@ -50,11 +51,6 @@ impl Comparison {
         };
         in_band(&self.predicted) - mean(self.people.iter().map(in_band))
     }
-}
-
-fn mean(values: impl ExactSizeIterator<Item = f32>) -> f32 {
-    let count = values.len();
-    values.sum::<f32>() / count as f32
 }
 
 fn rms(values: impl ExactSizeIterator<Item = f32>) -> f32 {
