@@ -4,8 +4,7 @@ use std::f32::consts::TAU;
 
 use earbeam_dsp::{Canceller, Engine, FilterSet, Format, Head, HeadModel, Pose, Settings, wrap_degrees};
 
-use crate::peers::response;
-use crate::race::{LAP, Player, RATE, frames};
+use crate::race::{LAP, Player, RATE, frames, response};
 
 /// The frames of each eventful run in which the input is silent: long enough for the engine to fall asleep.
 pub const PAUSE: std::ops::Range<usize> = 4 * LAP..5 * LAP + 64;

@@ -19,7 +19,8 @@ use peers::Peer;
 use race::{LAP, Laps, Player, race};
 
 /// The block of most lines, and a longer one.
-const BLOCKS: [usize; 2] = [64, 512];
+const BLOCK: usize = 64;
+const LONG_BLOCK: usize = 512;
 
 /// Measures Earbeam's speed and memory
 #[derive(Parser)]
@@ -110,23 +111,19 @@ impl Bench {
         peers: fn(usize) -> Vec<Peer>,
         targets: [f64; 2],
     ) {
-        for (block, most) in BLOCKS.into_iter().zip(targets) {
+        for (block, most) in [BLOCK, LONG_BLOCK].into_iter().zip(targets) {
             let ours =
                 [true, false].map(|may_use_avx512| Case { may_use_avx512, ..Case::new(motion) }.player());
             let (names, theirs): (Vec<_>, Vec<_>) = peers(block).into_iter().unzip();
             let laps = race(ours.into_iter().chain(theirs), block, LAP, self.runs.into());
             let per_cent: Vec<_> = laps.iter().map(|laps| 100.0 * laps.share_of_a_core()).collect();
-            let best = per_cent[2..].iter().zip(names).min_by(|one, other| one.0.total_cmp(other.0));
+            let [widest, narrower, theirs @ ..] = &per_cent[..] else { continue };
+            let best = theirs.iter().zip(names).min_by(|(one, _), (other, _)| one.total_cmp(other));
             let Some((peer, peers_name)) = best else { continue };
-            self.figure(
-                &format!("{name}, blocks of {block}"),
-                per_cent[0] / peer,
-                "of the peer's time",
-                most,
-            );
-            println!("  of one core, Earbeam {:.3} %, {peers_name} {peer:.3} %", per_cent[0]);
+            self.figure(&format!("{name}, blocks of {block}"), widest / peer, "of the peer's time", most);
+            println!("  of one core, Earbeam {widest:.3} %, {peers_name} {peer:.3} %");
             if engine::has_avx512() {
-                println!("  that is with AVX-512; with AVX2, {:.2} of the peer's time", per_cent[1] / peer);
+                println!("  that is with AVX-512; with AVX2, {:.2} of the peer's time", narrower / peer);
             } else {
                 println!("  this processor has no AVX-512, so that is with AVX2 at most");
             }
@@ -139,11 +136,11 @@ impl Bench {
     }
 
     fn dearest(&mut self) {
-        let laps = race([earbeam(Moving), earbeam(Eventful)], BLOCKS[0], BLOCKS[0], self.runs.into());
+        let laps = race([earbeam(Moving), earbeam(Eventful)], BLOCK, BLOCK, self.runs.into());
         let [Laps(moving), Laps(eventful)] = &laps[..] else { return };
         let mean_s = moving.iter().sum::<f64>() / moving.len() as f64;
         let dearest = |blocks: &[f64]| blocks.iter().copied().fold(0.0, f64::max) / mean_s;
-        let (waking, switching) = eventful.split_at((PAUSE.end + LAP) / BLOCKS[0]);
+        let (waking, switching) = eventful.split_at((PAUSE.end + LAP) / BLOCK);
         self.figure("dearest block", dearest(eventful), "times the mean moving one", 3.0);
         println!(
             "  while moving {:.2}, on waking {:.2}, in a switch {:.2}; the mean is {:.1} µs",
@@ -158,7 +155,7 @@ impl Bench {
     fn extras(&mut self) {
         let mut line = |name, motion, most, change: fn(&mut Settings)| {
             let [with, without] =
-                self.per_cent([Case::new(motion).with(change).player(), earbeam(motion)], BLOCKS[0]);
+                self.per_cent([Case::new(motion).with(change).player(), earbeam(motion)], BLOCK);
             self.figure(name, with / without, "times the default's time", most);
         };
         line("a quad, moving", Moving, 2.2, |settings| settings.layout = Layout::Quad);
@@ -171,7 +168,7 @@ impl Bench {
         println!("per cent of one core:       still  moving");
         let row = |name: &str, change: &dyn Fn(&mut Settings)| {
             let players = [Still, Moving].map(|motion| Case::new(motion).with(change).player());
-            let [still, moving] = self.per_cent(players, BLOCKS[0]);
+            let [still, moving] = self.per_cent(players, BLOCK);
             println!("  {name:<23}{still:>8.3}{moving:>8.3}");
         };
         row("feedforward", &|_| ());
@@ -182,7 +179,8 @@ impl Bench {
                 [("measured", Shadow::Measured), ("one-pole", Shadow::OnePole), ("delay", Shadow::Delay)]
             {
                 row(&format!("{name}, {model}"), &|settings| {
-                    (settings.canceller, settings.shadow) = (canceller, shadow)
+                    settings.canceller = canceller;
+                    settings.shadow = shadow;
                 });
             }
         }
@@ -193,16 +191,15 @@ impl Bench {
 
     fn silence(&mut self) {
         for (name, motion) in [("silence, still", Still), ("silence, moving", Moving)] {
-            let [silent, sounding] =
-                self.per_cent([after_sound(earbeam(motion)), earbeam(motion)], BLOCKS[0]);
+            let [silent, sounding] = self.per_cent([after_sound(earbeam(motion)), earbeam(motion)], BLOCK);
             self.figure(name, silent / sounding, "of the time for sound", 0.2);
         }
     }
 
     fn rates(&mut self) {
         for (name, motion) in [("192 kHz, still", Still), ("192 kHz, moving", Moving)] {
-            let [high, usual] = self
-                .per_cent([Case { rate: 192_000, ..Case::new(motion) }.player(), earbeam(motion)], BLOCKS[0]);
+            let [high, usual] =
+                self.per_cent([Case { rate: 192_000, ..Case::new(motion) }.player(), earbeam(motion)], BLOCK);
             self.figure(name, high / usual, "times the time at 48 kHz", 5.0);
         }
     }
@@ -210,17 +207,20 @@ impl Bench {
     fn objects(&mut self) -> Result<()> {
         match openal::sources(64) {
             Ok((version, peer)) => {
-                let [ours, theirs] = self.per_cent([scenes::sources(64, 64, true)?, peer], scenes::BLOCK);
+                let [ours, theirs] = self.per_cent([scenes::sources(64, 64, Moving)?, peer], scenes::BLOCK);
                 self.figure("64 moving sources", ours / theirs, "of OpenAL Soft's time", 0.6);
                 println!("  of one core, Earbeam {ours:.2} %, OpenAL {version} {theirs:.2} %");
             }
             Err(cause) => println!("OpenAL Soft was not measured: {cause:#}"),
         }
-        let cases = [(1, 1, true), (64, 64, true), (256, 256, true), (64, 64, false), (64, 1, true)];
-        let [one, many, most, still, silent] =
-            cases.map(|(count, sounding, moves)| scenes::sources(count, sounding, moves));
-        let [one, many, most, still, silent] =
-            self.per_cent([one?, many?, most?, still?, silent?], scenes::BLOCK);
+        let players = [
+            scenes::sources(1, 1, Moving)?,
+            scenes::sources(64, 64, Moving)?,
+            scenes::sources(256, 256, Moving)?,
+            scenes::sources(64, 64, Still)?,
+            scenes::sources(64, 1, Moving)?,
+        ];
+        let [one, many, most, still, silent] = self.per_cent(players, scenes::BLOCK);
         self.figure("256 moving sources", most / many, "times the time for 64", 4.0);
         let [moving, still, silent] = [many, still, silent].map(|all| (all - one) / 63.0);
         println!(
@@ -230,7 +230,7 @@ impl Bench {
     }
 
     fn scenes(&mut self) -> Result<()> {
-        let [field, stereo] = self.per_cent([scenes::third_order()?, earbeam(Moving)], BLOCKS[0]);
+        let [field, stereo] = self.per_cent([scenes::third_order()?, earbeam(Moving)], BLOCK);
         self.figure("third order, moving", field / stereo, "times the time for moving stereo", 4.0);
         let [master] = self.per_cent([scenes::master()?], scenes::BLOCK);
         self.figure("a master with 118 moving objects", master, "% of a core", 25.0);
@@ -289,7 +289,8 @@ impl Bench {
 
 /// The player with silent input, once it has had some sound to leave a tail.
 fn after_sound(mut player: Player) -> Player {
-    let (sound, mut output) = (race::noise(1, LAP, player.level), [[0.0; LAP]; 2]);
+    let sound = race::noise(1, LAP, player.level);
+    let mut output = [[0.0; LAP]; 2];
     (player.play)(race::RUN - LAP, [&sound, &sound], output.each_mut().map(|channel| &mut channel[..]));
     Player { level: 0.0, ..player }
 }

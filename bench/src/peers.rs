@@ -7,7 +7,7 @@ use fft_convolver::{FFTConvolver, TwoStageFFTConvolver};
 use sofar::filter::Filter;
 use sofar::render::{FadeCurve, FilterTransition, PreparedFilter, Renderer, RendererPlan};
 
-use crate::race::{LAP, Player, RATE, noise};
+use crate::race::{LAP, Player, RATE, response};
 
 /// The partitions that are tried.
 const PARTITIONS: [usize; 6] = [32, 64, 128, 256, 512, 1_024];
@@ -97,8 +97,14 @@ fn sofar_moving(partition: usize) -> Player {
     })
 }
 
-/// For each input, a renderer and the prepared filters that it is not playing.
-struct Matrix([(Renderer, Vec<PreparedFilter>); 2]);
+/// From one input to both outputs.
+struct Column {
+    renderer: Renderer,
+    /// The prepared filters that it is not playing.
+    spare: Vec<PreparedFilter>,
+}
+
+struct Matrix([Column; 2]);
 
 impl Matrix {
     fn new(taps: usize, partition: usize, transition: FilterTransition) -> Self {
@@ -112,7 +118,7 @@ impl Matrix {
                 let filter = Filter { left, right, ldelay: 0.0, rdelay: 0.0 };
                 plan.filter_transform().prepare(&filter).expect("the plan's length")
             };
-            (renderer, (0..2).map(prepare).collect())
+            Column { renderer, spare: (0..2).map(prepare).collect() }
         }));
         matrix.change_filters();
         matrix
@@ -120,7 +126,7 @@ impl Matrix {
 
     /// Two filters take turns, so that the peer allocates nothing and finds them in the cache.
     fn change_filters(&mut self) {
-        for (renderer, spare) in &mut self.0 {
+        for Column { renderer, spare } in &mut self.0 {
             spare.extend(renderer.take_retired_filter());
             let next = spare.pop().expect("the last fade has ended");
             spare.extend(renderer.set_prepared_filter(next).expect("the plan's filter"));
@@ -128,12 +134,8 @@ impl Matrix {
     }
 
     fn process(&mut self, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
-        self.0[0].0.process_block(input[0], left, right).expect("whole partitions");
-        self.0[1].0.process_block_add(input[1], left, right).expect("whole partitions");
+        let [first, second] = &mut self.0;
+        first.renderer.process_block(input[0], left, right).expect("whole partitions");
+        second.renderer.process_block_add(input[1], left, right).expect("whole partitions");
     }
-}
-
-/// A filter with no zeros to skip and no denormals to slow it.
-pub fn response(seed: usize, taps: usize) -> Vec<f32> {
-    noise(10 + seed, taps, 1.0 / (taps as f32).sqrt())
 }

@@ -54,6 +54,11 @@ pub fn noise(seed: usize, frames: usize, level: f32) -> Vec<f32> {
     (0..frames).map(|_| next()).collect()
 }
 
+/// A filter with no zeros to skip and no denormals to slow it.
+pub fn response(seed: usize, taps: usize) -> Vec<f32> {
+    noise(10 + seed, taps, 1.0 / (taps as f32).sqrt())
+}
+
 /// Times `runs` runs of each player, after one that lets it settle.
 pub fn race(players: impl IntoIterator<Item = Player>, block: usize, lap: usize, runs: usize) -> Vec<Laps> {
     let entry = |player: Player| {
