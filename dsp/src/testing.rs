@@ -1,5 +1,7 @@
 //! Signals and measures for the unit tests.
 
+use crate::plumbing::simd::{Bins, LANES, Reals};
+
 /// Seeded white noise between -1 and 1.
 pub fn noise(seed: u64, length: usize) -> Vec<f32> {
     let mut state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1;
@@ -25,4 +27,10 @@ pub fn energy(samples: &[f32]) -> f32 {
 pub fn error_db(found: &[f32], wanted: &[f32]) -> f32 {
     let difference: Vec<_> = found.iter().zip(wanted).map(|(a, b)| a - b).collect();
     10.0 * (energy(&difference) / energy(wanted)).log10()
+}
+
+pub fn noisy_chunk(seed: u64) -> Bins {
+    let values = noise(seed, 2 * LANES);
+    let part = |from: usize| Reals(values[from..from + LANES].try_into().unwrap());
+    Bins { re: part(0), im: part(LANES) }
 }

@@ -5,14 +5,14 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::designer::{DIRECT_BUS, Designer, LOOP_BUS};
-use super::field::{Field, Hearing};
+use super::field::{Decoding, Field};
 use super::player::{Player, SETS};
 use super::schedule::{Schedule, Step, Voice};
 use super::switches::{Brief, Route, Switches};
 use super::track::{Track, convolve};
 use super::wiring::Wiring;
 use crate::head::{HrtfTable, PreparedHead};
-use crate::plumbing::convolver::{Convolver, Pair, Ramp, silent_pair};
+use crate::plumbing::convolver::{Convolver, Ramp, Stereo, silent_stereo};
 use crate::plumbing::grid::{BLOCKS_PER_UPDATE, Grid};
 use crate::speakers::pair::feedback::{Feedback, Glide};
 use crate::{Format, Input, Loudspeakers, Settings};
@@ -30,7 +30,7 @@ pub struct Block<'a> {
     pub has_changed: bool,
     pub channels: &'a [Vec<f32>],
     /// The reverberator's output, while it is on.
-    pub reverberation: Option<&'a Pair>,
+    pub reverberation: Option<&'a Stereo>,
 }
 
 impl<'a> Block<'a> {
@@ -73,10 +73,10 @@ impl<'a> Block<'a> {
 
 /// What chains add their sound to.
 pub struct Buses {
-    pub outputs: Vec<Pair>,
+    pub outputs: Vec<Stereo>,
     /// The ears' signals for each set of a filter file.
-    pub sets: [Pair; SETS],
-    pub sends: Pair,
+    pub sets: [Stereo; SETS],
+    pub sends: Stereo,
 }
 
 /// The design under way.
@@ -104,7 +104,7 @@ pub struct Chain {
     has_played: bool,
     /// A chain that is being faded out keeps its filters, so that only one is ever being designed.
     pub is_leaving: bool,
-    scratch: Pair,
+    scratch: Stereo,
 }
 
 impl Chain {
@@ -128,7 +128,7 @@ impl Chain {
             awake_for: 0,
             has_played: false,
             is_leaving: false,
-            scratch: silent_pair(grid.block),
+            scratch: silent_stereo(grid.block),
         }
     }
 
@@ -173,9 +173,9 @@ impl Chain {
         if let (Input::Ambisonic, Some(field), Some(decoder)) =
             (self.switches.input, &mut self.field, &head.decoder)
         {
-            let hearing =
-                Hearing { grid: block.grid, decoder, is_aligned: self.switches.has_aligned_treble() };
-            field.process(&hearing, block.settings, block.phase, block.channels);
+            let decoding =
+                Decoding { grid: block.grid, decoder, is_aligned: self.switches.has_aligned_treble() };
+            field.process(&decoding, block.settings, block.phase, block.channels);
         }
         let head = &*head.table;
         self.listen(block, gain, &mut buses.sends);
@@ -186,7 +186,7 @@ impl Chain {
             self.has_played = false;
             // What all voices share is kept up, so that waking has less to do.
             if block.phase == 0 && block.has_changed && !self.is_leaving {
-                self.designer.enter(block.grid, head, &self.switches.brief(block.settings).room);
+                self.designer.design_plant(block.grid, head, &self.switches.brief(block.settings).room);
             }
             return;
         }
@@ -209,7 +209,7 @@ impl Chain {
     }
 
     /// Mixes the channels into each voice's history, and into the reverberator's sends.
-    fn listen(&mut self, block: &Block<'_>, gain: Ramp, sends: &mut Pair) {
+    fn listen(&mut self, block: &Block<'_>, gain: Ramp, sends: &mut Stereo) {
         let input = self.switches.input;
         let ears = match &self.field {
             Some(field) if input == Input::Ambisonic => &field.ears,
@@ -255,7 +255,7 @@ impl Chain {
                     for track in &mut self.tracks {
                         track.draft.is_live = false;
                     }
-                    designer.enter(grid, head, room);
+                    designer.design_plant(grid, head, room);
                     designer.begin(scene.kept_centre(block.format) > 0.0);
                 }
                 Step::HearEars => designer.hear_ears(grid),
@@ -291,7 +291,7 @@ impl Chain {
             track.take_draft();
         }
         if self.switches.route.feedback().is_some() {
-            self.tunings = self.designer.pair.glide(self.tunings.to);
+            self.tunings = self.designer.cancellers.pair.glide(self.tunings.to);
         }
     }
 

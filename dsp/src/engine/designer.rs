@@ -9,6 +9,7 @@ use crate::plumbing::grid::Grid;
 use crate::plumbing::simd::*;
 use crate::scene::{MOST_LEVEL, Scene, Source};
 use crate::speakers::array::Array;
+use crate::speakers::canceller::Canceller;
 use crate::speakers::centre::{self, Centre};
 use crate::speakers::guard::Guard;
 use crate::speakers::pair::{Pair, feedback};
@@ -51,13 +52,27 @@ impl Windows {
     }
 }
 
+pub struct Cancellers {
+    pub pair: Pair,
+    /// Only on a bus with room for one, which no other is routed to.
+    array: Option<Array>,
+}
+
+impl Cancellers {
+    fn on(&mut self, route: Route) -> Option<&mut dyn Canceller> {
+        match route {
+            Route::Pair(_) => Some(&mut self.pair),
+            Route::Array(_) => Some(self.array.as_mut()?),
+            Route::Ears | Route::Player => None,
+        }
+    }
+}
+
 pub struct Designer {
     route: Route,
     /// What the canceller was last designed for.
     room: Option<Room>,
-    pub pair: Pair,
-    /// Only on a bus with room for one, which no other is routed to.
-    array: Option<Array>,
+    pub cancellers: Cancellers,
     /// Of a source that goes to the ears as it is.
     hrtf: Hrtf,
     centre: Centre,
@@ -83,8 +98,10 @@ impl Designer {
         Self {
             route: Route::Ears,
             room: None,
-            pair: Pair::new(grid),
-            array: (most_speakers > 2).then(|| Array::new(grid, most_speakers)),
+            cancellers: Cancellers {
+                pair: Pair::new(grid),
+                array: (most_speakers > 2).then(|| Array::new(grid, most_speakers)),
+            },
             hrtf: Hrtf::new(grid),
             centre: Centre::new(grid),
             keeps_centre: false,
@@ -110,13 +127,14 @@ impl Designer {
         }
     }
 
-    pub fn enter(&mut self, grid: &Grid, head: &HrtfTable, room: &Room) {
+    /// Designs all that the voices share, unless the room is as it was.
+    pub fn design_plant(&mut self, grid: &Grid, head: &HrtfTable, room: &Room) {
         if self.room.replace(*room).as_ref() == Some(room) {
             return;
         }
-        match (self.route, &mut self.array) {
-            (Route::Pair(feedback), _) => self.pair.enter(grid, head, room, feedback),
-            (Route::Array(_), Some(array)) => array.enter(grid, head, room),
+        match (self.route, &mut self.cancellers.array) {
+            (Route::Pair(feedback), _) => self.cancellers.pair.design_plant(grid, head, room, feedback),
+            (Route::Array(_), Some(array)) => array.design_plant(grid, head, room),
             _ => {}
         }
     }
@@ -131,26 +149,19 @@ impl Designer {
 
     /// Listens to both ears' own signals as they would be with no such filter.
     pub fn hear_ears(&mut self, grid: &Grid) {
-        let [left, right] = self.slots.each_mut().map(|slot| slot.spectra.as_mut_slice());
-        let heard = &mut self.centre.heard;
-        match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.hear_ears(grid, [&mut left[0], &mut right[0]], heard),
-            (Route::Array(speakers), Some(array)) => {
-                array.hear_ears(grid, [left, right].map(|spectra| of_speakers(spectra, speakers)), heard);
-            }
-            _ => heard.add_flat(),
+        let scratch = self.slots.each_mut().map(|slot| slot.spectra.as_mut_slice());
+        match self.cancellers.on(self.route) {
+            Some(canceller) => canceller.hear_ears(grid, scratch, &mut self.centre.heard),
+            None => self.centre.heard.add_flat(),
         }
     }
 
     /// The same for a source.
     pub fn hear_source(&mut self, grid: &Grid, head: &HrtfTable, source: &Source) {
         let (scratch, heard) = (&mut self.slots[0].spectra, &mut self.centre.heard);
-        match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.hear_source(grid, head, source, &mut scratch[0], heard),
-            (Route::Array(speakers), Some(array)) => {
-                array.hear_source(grid, head, source, of_speakers(scratch, speakers), heard);
-            }
-            _ => {
+        match self.cancellers.on(self.route) {
+            Some(canceller) => canceller.hear_source(grid, head, source, scratch, heard),
+            None => {
                 head.look_up(grid, source.place, grid.chunks(), &mut self.hrtf);
                 heard.add_paths(grid, &self.hrtf.spectra, source.level);
             }
@@ -160,17 +171,16 @@ impl Designer {
     /// Designs the filter that takes what was heard a `share` of the way to plain stereo.
     pub fn keep_centre(&mut self, grid: &Grid, head: &HrtfTable, room: &Room, scene: &Scene, share: f32) {
         let plain = &mut self.centre.plain;
-        match (self.route, &self.array) {
-            (Route::Pair(_), _) => self.pair.hear_plain(grid, plain),
-            (Route::Array(_), Some(array)) => array.hear_plain(grid, room, plain),
+        match self.cancellers.on(self.route) {
+            Some(canceller) => canceller.hear_plain(grid, room, plain),
             // A filter file brings the ears' signals to the ears, and plain stereo comes from the loudspeakers.
-            (Route::Player, _) => {
+            None if self.route == Route::Player => {
                 for flight in room.stereo_pair().map(|speaker| room.flight(grid, head, speaker)) {
                     head.look_up(grid, flight.place, grid.chunks(), &mut self.hrtf);
                     plain.add_paths(grid, &self.hrtf.spectra, flight.gain.recip());
                 }
             }
-            _ => plain.add_flat(),
+            None => plain.add_flat(),
         }
         // A canceller holds its filters to `max_boost` with this one in them.
         let ceiling = if self.route.cancels() { centre::MOST_GAIN } else { room.ceiling() };
@@ -180,15 +190,11 @@ impl Designer {
     pub fn ear_spectra(&mut self, grid: &Grid, room: &Room, scene: &Scene) {
         // Reverberation has no centre to keep.
         let centre_filter = (self.keeps_centre && scene.is_binaural()).then(|| self.centre.filter());
-        let [left, right] = self.slots.each_mut().map(|slot| slot.spectra.as_mut_slice());
-        match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.ears(grid, centre_filter, [left, right]),
-            (Route::Array(speakers), Some(array)) => {
-                let filters = [left, right].map(|spectra| of_speakers(spectra, speakers));
-                array.ears(grid, centre_filter, filters);
-            }
-            _ => {
-                for (ear, spectra) in [left, right].into_iter().enumerate() {
+        let filters = self.slots.each_mut().map(|slot| slot.spectra.as_mut_slice());
+        match self.cancellers.on(self.route) {
+            Some(canceller) => canceller.ears(grid, centre_filter, filters),
+            None => {
+                for (ear, spectra) in filters.into_iter().enumerate() {
                     spectra[0][ear].fill(Bins { re: Reals([1.0; LANES]), ..Bins::default() });
                     spectra[0][1 - ear].fill(Bins::default());
                     centre::apply(grid, centre_filter, &mut spectra[0]);
@@ -201,12 +207,9 @@ impl Designer {
     pub fn source_spectra(&mut self, grid: &Grid, head: &HrtfTable, room: &Room, source: &Source) {
         let centre_filter = self.keeps_centre.then(|| self.centre.filter());
         let spectra = &mut self.slots[0].spectra;
-        let is_loud = match (self.route, &mut self.array) {
-            (Route::Pair(_), _) => self.pair.source(grid, head, source, centre_filter, spectra),
-            (Route::Array(speakers), Some(array)) => {
-                array.source(grid, head, source, centre_filter, of_speakers(spectra, speakers))
-            }
-            _ => {
+        let is_loud = match self.cancellers.on(self.route) {
+            Some(canceller) => canceller.source(grid, head, source, centre_filter, spectra),
+            None => {
                 head.look_up(grid, source.place, grid.chunks(), &mut self.hrtf);
                 let chunks = spectra[0].iter_mut().flatten().zip(self.hrtf.spectra.iter().flatten());
                 dispatch!(grid.level, simd => {
@@ -240,7 +243,8 @@ impl Designer {
             self.guard.add(grid, &self.slots.each_ref().map(|slot| &*slot.taps[bus])[..voices]);
             // A loop plays on the same loudspeakers as the first bus, and the two may add in phase.
             if has_loop || bus + 1 == self.route.buses() {
-                self.guard.end_path(grid, (has_loop && bus == LOOP_BUS).then(|| self.pair.loop_peaks()));
+                let loop_peaks = (has_loop && bus == LOOP_BUS).then(|| self.cancellers.pair.loop_peaks());
+                self.guard.end_path(grid, loop_peaks);
             }
         }
         self.factor = self.guard.factor(grid, most_gain);
@@ -251,9 +255,4 @@ impl Designer {
             convolver.prepare(filter, first..first + HALF, taps, self.factor);
         }
     }
-}
-
-/// The spectra of an array's loudspeakers, out of those of its buses.
-fn of_speakers(buses: &mut [Spectra], speakers: usize) -> &mut [Vec<Bins>] {
-    &mut buses.as_flattened_mut()[..speakers]
 }

@@ -2,7 +2,7 @@
 
 use crate::Settings;
 use crate::head::decoder::{Decoder, PARTITIONS};
-use crate::plumbing::convolver::{Convolver, Filter, History, Pair, Ramp, is_silent, silent_pair};
+use crate::plumbing::convolver::{Convolver, Filter, History, Ramp, Stereo, is_silent, silent_stereo};
 use crate::plumbing::grid::{BLOCKS_PER_UPDATE, Grid};
 use crate::plumbing::harmonics::channels_of;
 use crate::plumbing::simd::Buffer;
@@ -18,7 +18,7 @@ enum Resizing {
 }
 
 /// What a field is heard with.
-pub struct Hearing<'a> {
+pub struct Decoding<'a> {
     pub grid: &'a Grid,
     pub decoder: &'a Decoder,
     /// Whether the ears' treble is to be in phase.
@@ -36,7 +36,7 @@ pub struct Field {
     scale: Option<f32>,
     resizing: Resizing,
     taps: Buffer,
-    pub ears: Pair,
+    pub ears: Stereo,
 }
 
 impl Field {
@@ -53,7 +53,7 @@ impl Field {
             scale: None,
             resizing: Resizing::Not,
             taps: Buffer::new(PARTITIONS * grid.block),
-            ears: silent_pair(grid.block),
+            ears: silent_stereo(grid.block),
         }
     }
 
@@ -71,7 +71,7 @@ impl Field {
     /// follows, which is about as long as a source's design takes.
     pub fn process(
         &mut self,
-        hearing: &Hearing<'_>,
+        decoding: &Decoding<'_>,
         settings: &Settings,
         phase: usize,
         channels: &[Vec<f32>],
@@ -88,7 +88,7 @@ impl Field {
             self.rotation.forget();
             return;
         }
-        let (level, progress) = (hearing.grid.level, Ramp::within(phase, BLOCKS_PER_UPDATE));
+        let (level, progress) = (decoding.grid.level, Ramp::within(phase, BLOCKS_PER_UPDATE));
         if phase == 0 || !self.rotation.has_turn() {
             let rotation = settings.pose().rotation().inverse() * field_rotation(settings);
             self.rotation.aim(level, Turn { rotation, format: settings.ambisonic_format });
@@ -101,7 +101,7 @@ impl Field {
             }
         }
 
-        self.resize(hearing, hearing.decoder.scale(settings.head_size), phase);
+        self.resize(decoding, decoding.decoder.scale(settings.head_size), phase);
         let glide = if self.resizing == Resizing::Fading { progress } else { Ramp::FULL };
         for (filters, gain) in [(&self.spare, glide.rest()), (&self.playing, glide)] {
             if !gain.is_off() {
@@ -113,11 +113,11 @@ impl Field {
         }
     }
 
-    fn resize(&mut self, hearing: &Hearing<'_>, wanted: f32, phase: usize) {
+    fn resize(&mut self, decoding: &Decoding<'_>, wanted: f32, phase: usize) {
         let channels = self.playing.len();
         if self.scale.is_none() {
             self.scale = Some(wanted);
-            self.make_spare(hearing, 0..channels);
+            self.make_spare(decoding, 0..channels);
             std::mem::swap(&mut self.playing, &mut self.spare);
             return;
         }
@@ -131,14 +131,14 @@ impl Field {
         }
         if self.resizing == Resizing::Making {
             let due = |blocks: usize| channels * blocks / BLOCKS_PER_UPDATE;
-            self.make_spare(hearing, due(phase)..due(phase + 1));
+            self.make_spare(decoding, due(phase)..due(phase + 1));
         }
     }
 
-    fn make_spare(&mut self, hearing: &Hearing<'_>, channels: std::ops::Range<usize>) {
+    fn make_spare(&mut self, decoding: &Decoding<'_>, channels: std::ops::Range<usize>) {
         let scale = self.scale.unwrap_or(1.0);
         for channel in channels {
-            hearing.decoder.taps(hearing.grid, channel, hearing.is_aligned, scale, &mut self.taps);
+            decoding.decoder.taps(decoding.grid, channel, decoding.is_aligned, scale, &mut self.taps);
             self.convolver.prepare(&mut self.spare[channel], 0..PARTITIONS, &self.taps, 1.0);
         }
     }

@@ -9,7 +9,7 @@ use super::player::Player;
 use super::smoother::Smoother;
 use super::switches::{Loaded, Route, Switches};
 use crate::head::PreparedHead;
-use crate::plumbing::convolver::{Pair, Ramp, silent_pair};
+use crate::plumbing::convolver::{Ramp, Stereo, silent_stereo};
 use crate::plumbing::delay::Delay;
 use crate::plumbing::grid::{BLOCKS_PER_UPDATE, Grid};
 use crate::plumbing::maths::lerp;
@@ -56,7 +56,7 @@ pub struct Mixer {
     leaving: Box<Chain>,
     fade: Crossfade,
     reverb: Reverb,
-    reverberation: Pair,
+    reverberation: Stereo,
     buses: Buses,
     /// Whether the last block may have had sound on more than two outputs.
     was_wide: bool,
@@ -66,7 +66,7 @@ pub struct Mixer {
 
 impl Mixer {
     pub fn new(grid: Grid, format: &Format, files: Files) -> Self {
-        let (settings, channels, pair) = (Settings::default(), format.channels(), silent_pair(grid.block));
+        let (settings, channels, pair) = (Settings::default(), format.channels(), silent_stereo(grid.block));
         let switches =
             Switches::new(&settings, format, Loaded { heads: 0, has_filters: false, layout: None });
         let outputs =

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use crate::FilterSet;
 use crate::plumbing::convolver::long::LongConvolver;
-use crate::plumbing::convolver::{Pair, Ramp};
+use crate::plumbing::convolver::{Ramp, Stereo};
 use crate::plumbing::delay::Delay;
 use crate::plumbing::grid::Grid;
 
@@ -43,7 +43,7 @@ impl Player {
     }
 
     /// Adds the ears' signals for each set, with a gain, to the loudspeakers.
-    pub fn process(&mut self, sets: &[Pair; SETS], gain: Ramp, speakers: &mut [Pair]) {
+    pub fn process(&mut self, sets: &[Stereo; SETS], gain: Ramp, speakers: &mut [Stereo]) {
         for (set, ears) in sets.iter().enumerate() {
             // While files change, sources may still be on their way from a set that only the other one has.
             let first = if set <= self.directions.len() { 2 * set } else { 0 };

@@ -5,7 +5,7 @@ use std::slice;
 use glam::Vec3;
 
 use super::player::SETS;
-use crate::plumbing::convolver::{Convolver, Filter, History, Pair, Ramp};
+use crate::plumbing::convolver::{Convolver, Filter, History, Ramp, Stereo};
 use crate::plumbing::grid::{Grid, PARTITIONS};
 use crate::plumbing::maths::flushed;
 
@@ -50,7 +50,7 @@ impl Track {
 
     /// Adds its sound at the ears to the sets of a filter file, gliding to its `own`. Every set gives the seat the
     /// same sound, so any mixture of them does too.
-    pub fn share_out(&mut self, own: usize, at_once: bool, ears: &Pair, sets: &mut [Pair; SETS]) {
+    pub fn share_out(&mut self, own: usize, at_once: bool, ears: &Stereo, sets: &mut [Stereo; SETS]) {
         let has_arrived = at_once || self.sets[own] > ARRIVED;
         for (set, (share, bus)) in self.sets.iter_mut().zip(sets).enumerate() {
             let wanted = f32::from(set == own);
@@ -66,14 +66,14 @@ impl Track {
     }
 
     /// Adds it alone to `output`, through its first bus.
-    pub fn convolve(&self, convolver: &mut Convolver, glide: Ramp, output: &mut Pair) {
+    pub fn convolve(&self, convolver: &mut Convolver, glide: Ramp, output: &mut Stereo) {
         convolve(convolver, slice::from_ref(self), 0, glide, output);
     }
 }
 
 /// Adds the tracks to `output`, through their filters for one bus. The old filters' output fades into the new
 /// ones' in a straight line: they are so alike that equal power would bulge.
-pub fn convolve(convolver: &mut Convolver, tracks: &[Track], bus: usize, glide: Ramp, output: &mut Pair) {
+pub fn convolve(convolver: &mut Convolver, tracks: &[Track], bus: usize, glide: Ramp, output: &mut Stereo) {
     if !glide.rest().is_off() {
         add_designs(convolver, tracks, bus, |track| &track.fading);
         convolver.finish(glide.rest(), output);

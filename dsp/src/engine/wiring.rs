@@ -1,13 +1,13 @@
 //! From a layout's loudspeakers to their channels.
 
-use crate::plumbing::convolver::{Pair, Ramp, silent_pair};
+use crate::plumbing::convolver::{Ramp, Stereo, silent_stereo};
 use crate::plumbing::delay::Delay;
 use crate::plumbing::grid::Grid;
 use crate::{Loudspeakers, SPEED_OF_SOUND_M_S};
 
 pub struct Wiring {
     /// A block for each loudspeaker, in the layout's order.
-    feeds: Vec<Pair>,
+    feeds: Vec<Stereo>,
     delays: Vec<Delay>,
     channels: [usize; Loudspeakers::MOST],
     count: usize,
@@ -21,7 +21,7 @@ impl Wiring {
     pub fn new(grid: &Grid, most_speakers: usize) -> Self {
         let longest = (Loudspeakers::DISTANCES_M.end() / SPEED_OF_SOUND_M_S * grid.rate) as usize;
         Self {
-            feeds: vec![silent_pair(grid.block); most_speakers.div_ceil(2)],
+            feeds: vec![silent_stereo(grid.block); most_speakers.div_ceil(2)],
             delays: (0..most_speakers).map(|_| Delay::new(longest)).collect(),
             channels: Default::default(),
             count: 2,
@@ -46,7 +46,7 @@ impl Wiring {
     }
 
     /// Has `play` add a block to each loudspeaker, and adds that to its channel.
-    pub fn carry(&mut self, outputs: &mut [Pair], play: impl FnOnce(&mut [Pair])) {
+    pub fn carry(&mut self, outputs: &mut [Stereo], play: impl FnOnce(&mut [Stereo])) {
         if self.is_straight {
             return play(outputs);
         }

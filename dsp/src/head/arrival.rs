@@ -13,7 +13,7 @@ const LOWEST_HZ: f32 = 300.0;
 /// Added to each bin's power, 70 dB under the greatest, so that its logarithm is finite.
 const FLOOR: f32 = 1e-7;
 
-pub struct Timer {
+pub struct OnsetFinder {
     rate: f32,
     transform: Transform,
     spectrum: Vec<Complex32>,
@@ -30,7 +30,7 @@ struct Extremes {
     trough: Extreme,
 }
 
-impl Timer {
+impl OnsetFinder {
     pub fn new(rate: f32, length: usize) -> Self {
         Self {
             rate,

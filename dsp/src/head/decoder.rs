@@ -22,7 +22,7 @@ pub const PARTITIONS: usize = 4;
 const DELAY_S: f32 = 0.001;
 /// Filters are kept at this many times the rate, so that they can be stretched to another size of head.
 const OVERSAMPLING: usize = 4;
-/// The HRTFs are taken on 20 rings of 40 directions.
+/// The HRTFs are taken on 20 rings of 40 directions: 9° apart, which is about as close as heads are measured.
 const SAMPLED_ORDER: usize = 19;
 /// Up to here the phase is fitted, by order. Past the third, more would spoil a field of lower order on the same bus.
 const PHASE_UP_TO_HZ: [f32; 4] = [1_200.0, 1_350.0, 1_500.0, 1_650.0];
@@ -36,6 +36,12 @@ const DEEPEST_SHADOW: f32 = 0.003;
 const WEIGHTED_ORDER: f32 = 5.0;
 /// For loudspeakers, the two ears are brought into phase between these frequencies, so that their treble can be mixed.
 pub const ALIGNING_HZ: [f32; 2] = [5_500.0, 8_000.0];
+/// The taps fade in over this share of their delay, which leaves the rest for the near ear's lead.
+const FADE_IN_SHARE: f32 = 0.4;
+/// They end at this share of their room, since the largest head stretches them by a sixth.
+const END_SHARE: f32 = 0.87;
+/// They fade out from this share of that end.
+const FADE_OUT_SHARE: f32 = 0.6;
 
 pub struct Decoder {
     /// Each channel's taps to the left ear as real parts, and to the right one as imaginary parts: as they are for
@@ -65,7 +71,7 @@ impl Decoder {
             head.look_up(grid, place, grid.chunks(), &mut hrtf);
             hrtf.spectra.clone()
         };
-        let fit = Fit {
+        let fit = MagLs {
             grid,
             channels: channels_of(order),
             phase_up_to_hz: PHASE_UP_TO_HZ[order.clamp(1, PHASE_UP_TO_HZ.len()) - 1],
@@ -90,8 +96,10 @@ impl Decoder {
         let middle = delay(grid) as f32;
         for (index, tap) in taps.iter_mut().enumerate() {
             let place = OVERSAMPLING as f32 * (middle + (index as f32 - middle) / scale);
-            let around = (place >= 1.0).then(|| fine.get(place as usize - 1..place as usize + 3)).flatten();
-            let weighted = around.unwrap_or_default().iter().zip(lagrange(place.fract()));
+            let weights = lagrange(place.fract());
+            let first = (place as usize).checked_sub(1);
+            let neighbours = first.and_then(|first| fine.get(first..first + weights.len()));
+            let weighted = neighbours.unwrap_or_default().iter().zip(weights);
             *tap = weighted.map(|(value, weight)| value * weight).sum::<Complex32>() / scale;
         }
     }
@@ -108,7 +116,7 @@ impl Coefficients {
     const ZERO: Self = Self { re: [0.0; MOST_CHANNELS], im: [0.0; MOST_CHANNELS] };
 }
 
-struct Fit<'a> {
+struct MagLs<'a> {
     grid: &'a Grid,
     channels: usize,
     phase_up_to_hz: f32,
@@ -118,7 +126,7 @@ struct Fit<'a> {
     gains: Vec<Gains>,
 }
 
-impl Fit<'_> {
+impl MagLs<'_> {
     /// What each direction's target adds to one ear's coefficients.
     fn projections(&self, ear: usize, order: usize) -> Vec<Gains> {
         let bins =
@@ -215,9 +223,9 @@ impl Fit<'_> {
             transform.spectrum[spectrum.len() - 1] /= 2.0;
             transform.synthesise();
             transform.signal.rotate_right(middle);
-            // The largest head stretches them by a sixth.
-            let (rise, end) = (0.4 * middle as f32, 0.87 * length as f32);
-            let window = |tap: f32| smoothstep(0.0, rise, tap) * smoothstep(end, 0.6 * end, tap);
+            let rise = FADE_IN_SHARE * middle as f32;
+            let end = END_SHARE * length as f32;
+            let window = |tap: f32| smoothstep(0.0, rise, tap) * smoothstep(end, FADE_OUT_SHARE * end, tap);
             transform.signal[..length]
                 .iter()
                 .enumerate()

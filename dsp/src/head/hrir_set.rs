@@ -1,14 +1,13 @@
 //! From measurements as laboratories make them to one trimmed, timed HRIR for each ear and direction.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use glam::Vec3;
 
-use super::Measurement;
-use super::arrival::Timer;
+use super::arrival::OnsetFinder;
 use super::point::Point;
 use crate::plumbing::convolver::peak;
-use crate::{Ears, Error, Format};
+use crate::{Direction, Ears, Error, Format};
 
 /// Kept before the first sound, for responses that ring before their peak.
 const BEFORE_S: f32 = 0.0015;
@@ -28,12 +27,29 @@ const MOST_COMMON_DELAY_S: f32 = 0.5e-3;
 /// A distance outside these, which no measuring loudspeaker can have, stands for "far".
 const DISTANCES_M: RangeInclusive<f32> = 0.12..=20.0;
 const FAR_M: f32 = 2.0;
+/// Loudspeakers on one arc differ by a few per cent; distances measured on purpose differ by more.
+const DISTANCE_TOLERANCE: f32 = 0.08;
 /// The default distance of the loudspeakers that play.
 const USUAL_DISTANCE_M: f32 = 1.4;
 /// An HRIR's first sound is where it reaches this share of its peak, 14 dB down.
 const ONSET_LEVEL: f32 = 0.2;
 /// The ITD is judged on directions with a greater sine of the lateral angle than this: 14°.
 const SIDEWAYS_SINE: f32 = 0.25;
+/// Over all directions both ears get the same energy. One that is 30 dB from the other had no working microphone.
+const ENERGY_RATIOS: Range<f32> = 1e-3..1e3;
+
+/// The responses of both ears to a source in one place.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Where the source was, seen from the head.
+    pub direction: Direction,
+    /// How far away it was.
+    pub distance_m: f32,
+    /// The impulse responses, at any level and of any length.
+    pub responses: Ears<Vec<f32>>,
+    /// Seconds to be added in front of each response.
+    pub delays_s: Ears<f32>,
+}
 
 pub struct HrirSet {
     pub rate: f32,
@@ -75,7 +91,7 @@ impl HrirSet {
         let length = length.min(lengths.max().unwrap_or(0));
         let mut points: Vec<_> =
             chosen.into_iter().map(|each| trimmed(each, rate, length, loudest)).collect();
-        Timer::new(rate, length).time(&mut points);
+        OnsetFinder::new(rate, length).time(&mut points);
         centre(&mut points);
         check_sides(&points)?;
         let distance_m = if DISTANCES_M.contains(&distance_m) { distance_m } else { FAR_M };
@@ -94,9 +110,8 @@ fn median(mut values: Vec<f32>) -> f32 {
     values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
-/// Loudspeakers on one arc differ by a few per cent; distances measured on purpose differ by more.
 fn same_distance(a: f32, b: f32) -> bool {
-    (a - b).abs() <= 0.08 * b.abs()
+    (a - b).abs() <= DISTANCE_TOLERANCE * b.abs()
 }
 
 /// The distance with the most measurements, and of several such the one nearest to a usual loudspeaker's.
@@ -221,7 +236,7 @@ fn check_sides(points: &[Point]) -> Result<(), String> {
     let energy = |ear: usize| {
         points.iter().flat_map(|point| &point.responses[ear]).map(|sample| sample * sample).sum::<f32>()
     };
-    if !(1e-3..1e3).contains(&(energy(0) / energy(1))) {
+    if !ENERGY_RATIOS.contains(&(energy(0) / energy(1))) {
         return Err("one ear is all but silent".into());
     }
     Ok(())

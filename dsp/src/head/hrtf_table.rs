@@ -7,7 +7,8 @@ use std::sync::Arc;
 use glam::Vec3;
 use rustfft::num_complex::Complex32;
 
-use super::average::Interaural;
+use super::average::{self, Interaural};
+use super::data::{HeadData, Measured};
 use super::diffuse_field::DiffuseField;
 use super::fit::Fit;
 use super::gaps::Guess;
@@ -15,7 +16,6 @@ use super::nearness::{RADIUS_M, SPHERE, Sphere};
 use super::point::Point;
 use super::size::{LARGEST, Stretcher};
 use super::trims::Trims;
-use super::{HeadData, Shared, average};
 use crate::plumbing::grid::{BAND_HZ, BANDS, BandWeights, Bands, Grid};
 use crate::plumbing::maths::{lerp, smoothstep};
 use crate::plumbing::simd::*;
@@ -41,7 +41,7 @@ struct Entry {
 
 /// Up to 24 kHz, whatever the rate; the last chunk is constant, and stands for all that follow.
 pub struct HrtfTable {
-    data: Arc<HeadData>,
+    measured: Arc<Measured>,
     sphere: &'static Sphere,
     entries: Vec<[Entry; 2]>,
     pub(super) distance_m: f32,
@@ -98,13 +98,13 @@ impl Hrtf {
 }
 
 impl HrtfTable {
-    pub(super) fn new(head: &Shared, bin_hz: f32) -> Self {
-        let HeadData { hrirs, guesses, .. } = &*head.data;
+    pub(super) fn new(head: &HeadData, bin_hz: f32) -> Self {
+        let Measured { hrirs, guesses, .. } = &*head.measured;
         let interaural = head.interaural.as_ref();
         let bins = ((BAND_HZ[BANDS - 1] / bin_hz) as usize).next_multiple_of(LANES) + LANES;
         let band_weights: Vec<_> =
             (0..bins).step_by(LANES).map(|first| BandWeights::new(first, bin_hz)).collect();
-        let mut entries = measured_entries(&head.data, bin_hz, &band_weights);
+        let mut entries = measured_entries(&head.measured, bin_hz, &band_weights);
         if interaural.is_some() {
             for (ears, offset_s) in entries.iter_mut().zip(average::ring_offsets_s(&hrirs.points)) {
                 for entry in ears.iter_mut() {
@@ -132,7 +132,7 @@ impl HrtfTable {
         let trims = head.fit.as_ref().map(|fit| Trims::new(fit, bin_hz)).unwrap_or_default();
         let distance_m = if interaural.is_some() { average::DISTANCE_M } else { hrirs.distance_m };
         Self {
-            data: head.data.clone(),
+            measured: head.measured.clone(),
             sphere: &SPHERE,
             entries,
             distance_m,
@@ -151,7 +151,7 @@ impl HrtfTable {
         let scale = scale_of(self.fixed_size.unwrap_or(place.head_size));
         hrtf.stretcher.set_scale(scale);
         let (direction, outside) = (place.point.normalize_or(Vec3::X), place.outside());
-        let corners = self.data.mesh.around(direction);
+        let corners = self.measured.mesh.around(direction);
         let corner =
             |corner: usize, ear: usize| (&self.entries[corners[corner].0][ear], corners[corner].1 * outside);
         let ears = [[corner(0, 0), corner(1, 0), corner(2, 0)], [corner(0, 1), corner(1, 1), corner(2, 1)]];
@@ -168,7 +168,7 @@ impl HrtfTable {
         }
         let closeness = scale * RADIUS_M / place.point.length().max(INSIDE_M);
         let mut nearness =
-            self.sphere.change(direction.y, closeness, RADIUS_M / self.distance_m, &hrtf.power);
+            self.sphere.near_field_gains(direction.y, closeness, RADIUS_M / self.distance_m, &hrtf.power);
 
         for (ear, corners) in ears.iter().enumerate() {
             for (gain, power) in nearness[ear].iter_mut().zip(&mut hrtf.power[ear]) {
@@ -196,8 +196,8 @@ impl HrtfTable {
 }
 
 /// Both ears' diffuse-field equalised HRTFs, for each direction that was measured.
-fn measured_entries(data: &HeadData, bin_hz: f32, band_weights: &[BandWeights]) -> Vec<[Entry; 2]> {
-    let HeadData { hrirs, diffuse_field, .. } = data;
+fn measured_entries(measured: &Measured, bin_hz: f32, band_weights: &[BandWeights]) -> Vec<[Entry; 2]> {
+    let Measured { hrirs, diffuse_field, .. } = measured;
     let bins = band_weights.len() * LANES;
     let mut transform = DiffuseField::transform(hrirs);
     let both_ears = |point: &Point| {

@@ -4,7 +4,7 @@
 //! as the 16-bit integers that were recorded. Every number is zigzag LEB128. The right ear's response is the
 //! left ear's to the mirrored direction.
 
-use super::Measurement;
+use super::hrir_set::Measurement;
 use crate::{Direction, Ears};
 
 pub const RATE: f32 = 44_100.0;

@@ -6,6 +6,7 @@
 
 mod arrival;
 mod average;
+mod data;
 pub mod decoder;
 mod diffuse_field;
 pub mod fit;
@@ -23,51 +24,25 @@ mod trims;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
-use average::Interaural;
+use data::{HeadData, Measured};
 use decoder::Decoder;
-use diffuse_field::DiffuseField;
 use fit::Fit;
-use gaps::Guess;
 use hrir_set::HrirSet;
+pub use hrir_set::Measurement;
 pub use hrtf_table::{Hrtf, HrtfTable, INSIDE_M, Place};
-use mesh::Mesh;
 use rustfft::num_complex::Complex32;
 
 use crate::plumbing::cache::Cache;
 use crate::plumbing::grid::Grid;
 use crate::plumbing::simd::bin;
-use crate::{Direction, Ears, Error, Setting, Settings};
+use crate::{Ears, Error, Setting, Settings};
 
-/// The responses of both ears to a source in one place.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Measurement {
-    /// Where the source was, seen from the head.
-    pub direction: Direction,
-    /// How far away it was.
-    pub distance_m: f32,
-    /// The impulse responses, at any level and of any length.
-    pub responses: Ears<Vec<f32>>,
-    /// Seconds to be added in front of each response.
-    pub delays_s: Ears<f32>,
-}
-
-/// All that is known of a head, at no particular sample rate.
-struct HeadData {
-    hrirs: HrirSet,
-    diffuse_field: DiffuseField,
-    guesses: Vec<Guess>,
-    /// Over the measured directions, then the guesses'.
-    mesh: Mesh,
-}
+static KEMAR: LazyLock<Arc<Measured>> = LazyLock::new(|| {
+    Measured::new(HrirSet::new(kemar::RATE, &kemar::measurements()).expect("KEMAR is a usable head"))
+});
 
 struct Shared {
-    data: Arc<HeadData>,
-    /// Takes the place of the measurements' own ITD and ILD.
-    interaural: Option<Interaural>,
-    /// Corrects the result for one person.
-    fit: Option<Arc<Fit>>,
-    /// The circumference that it keeps whatever `head_size` is, if it is someone's own.
-    fixed_size: Option<f32>,
+    data: HeadData,
     tables: Cache<HrtfTable>,
     decoders: Cache<Decoder>,
 }
@@ -89,46 +64,41 @@ pub struct Head {
 
 impl fmt::Debug for Head {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let directions = self.shared.data.hrirs.points.len();
+        let directions = self.shared.data.measured.hrirs.points.len();
         formatter.debug_struct("Head").field("directions", &directions).finish_non_exhaustive()
     }
 }
 
 impl Head {
-    fn new(shared: Shared) -> Self {
+    fn new(data: HeadData) -> Self {
+        let shared = Shared { data, tables: Cache::default(), decoders: Cache::default() };
         Self { shared: Arc::new(shared), circumference_cm: Settings::default().head_size }
     }
 
     /// The KEMAR dummy head, measured by Bill Gardner and Keith Martin, MIT Media Lab, 1994.
     pub fn kemar() -> Self {
-        static KEMAR: LazyLock<Head> = LazyLock::new(|| {
-            let hrirs = HrirSet::new(kemar::RATE, &kemar::measurements()).expect("KEMAR is a usable head");
-            Head::new(Shared::plain(HeadData::new(hrirs)))
-        });
-        KEMAR.clone()
+        static HEAD: LazyLock<Head> = LazyLock::new(|| Head::new(HeadData::as_measured(KEMAR.clone())));
+        HEAD.clone()
     }
 
     /// KEMAR's near ear, with the far ear of the average person in the CIPIC database.
     pub fn average() -> Self {
-        static AVERAGE: LazyLock<Head> = LazyLock::new(|| Head::new(Shared::average()));
-        AVERAGE.clone()
+        static HEAD: LazyLock<Head> = LazyLock::new(|| Head::new(HeadData::average(KEMAR.clone())));
+        HEAD.clone()
     }
 
     /// The average head, corrected for one person and their loudspeakers.
     #[doc(hidden)]
     pub fn fitted(fit: Fit) -> Result<Self, Error> {
         fit.check().map_err(|cause| Error::Head(cause.to_owned()))?;
-        Ok(Self::new(Shared {
-            fixed_size: Some(fit.head_size),
-            fit: Some(Arc::new(fit)),
-            ..Shared::average()
-        }))
+        let fixed_size = Some(fit.head_size);
+        Ok(Self::new(HeadData { fixed_size, fit: Some(Arc::new(fit)), ..HeadData::average(KEMAR.clone()) }))
     }
 
     /// What it was fitted with, if it was.
     #[doc(hidden)]
     pub fn fit(&self) -> Option<&Fit> {
-        self.shared.fit.as_deref()
+        self.shared.data.fit.as_deref()
     }
 
     /// Equalises, levels and interpolates measurements on any grid. Of several distances, it takes
@@ -137,8 +107,9 @@ impl Head {
     /// It refuses what is no head in free field: too few directions, silence, a room, mirrored ears, or
     /// ears with no delay between them.
     pub fn from_measurements(rate: f32, measurements: &[Measurement]) -> Result<Self, Error> {
-        let data = HeadData::new(HrirSet::new(rate, measurements).map_err(Error::Head)?);
-        Ok(Self::new(Shared { fixed_size: Some(Settings::default().head_size), ..Shared::plain(data) }))
+        let measured = Measured::new(HrirSet::new(rate, measurements).map_err(Error::Head)?);
+        let fixed_size = Some(Settings::default().head_size);
+        Ok(Self::new(HeadData { fixed_size, ..HeadData::as_measured(measured) }))
     }
 
     /// The same head at another circumference. One made from measurements stays as it is.
@@ -175,35 +146,6 @@ impl Head {
     }
 
     pub(crate) fn table(&self, grid: &Grid) -> Arc<HrtfTable> {
-        self.shared.tables.get(grid.bin_hz.to_bits(), || HrtfTable::new(&self.shared, grid.bin_hz))
-    }
-}
-
-impl Shared {
-    fn plain(data: Arc<HeadData>) -> Self {
-        Self {
-            data,
-            interaural: None,
-            fit: None,
-            fixed_size: None,
-            tables: Cache::default(),
-            decoders: Cache::default(),
-        }
-    }
-
-    fn average() -> Self {
-        Self { interaural: Some(Interaural::fitted()), ..Self::plain(Head::kemar().shared.data.clone()) }
-    }
-}
-
-impl HeadData {
-    fn new(mut hrirs: HrirSet) -> Arc<Self> {
-        let diffuse_field = DiffuseField::new(&hrirs);
-        gaps::mirror(&mut hrirs.points);
-        let guesses = gaps::guesses(&hrirs.points);
-        let measured = hrirs.points.iter().map(|point| point.direction);
-        let mesh =
-            Mesh::new(&measured.chain(guesses.iter().map(|guess| guess.direction)).collect::<Vec<_>>());
-        Arc::new(Self { hrirs, diffuse_field, guesses, mesh })
+        self.shared.tables.get(grid.bin_hz.to_bits(), || HrtfTable::new(&self.shared.data, grid.bin_hz))
     }
 }

@@ -88,7 +88,13 @@ impl Sphere {
     /// `measured` closeness. `leftward` is the sine of its lateral angle. The ears' total of `power` is
     /// kept, since the level is left to the 1/r law.
     #[inline(always)]
-    pub fn change(&self, leftward: f32, closeness: f32, measured: f32, power: &Ears<Bands>) -> Ears<Bands> {
+    pub fn near_field_gains(
+        &self,
+        leftward: f32,
+        closeness: f32,
+        measured: f32,
+        power: &Ears<Bands>,
+    ) -> Ears<Bands> {
         let from_left = portable::real(f64::acos, leftward.clamp(-1.0, 1.0));
         let mut gains = Ears::<Bands>::default();
         let Ears { left, right } = &mut gains;

@@ -9,6 +9,8 @@ use rustfft::{Fft, FftPlanner};
 
 /// A recursive filter's state below this is set to 0, long before it would become denormal and slow.
 pub const NEGLIGIBLE: f32 = 1e-15;
+/// Added to a power that divides, so that silence gives no infinity. It is 120 dB below a head's gain.
+pub const LEAST_POWER: f32 = 1e-12;
 /// A sample or a gain past this, 100 dB over full scale, is no sound but a fault, like NaN and infinity.
 pub const ABSURD: f32 = 1e5;
 

@@ -6,6 +6,7 @@ pub mod delay;
 pub mod grid;
 pub mod harmonics;
 pub mod maths;
+pub mod matrix_gain;
 pub mod portable;
 pub mod resample;
 pub mod simd;

@@ -3,7 +3,7 @@
 use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex32;
 
-use super::Prediction;
+use super::figures::Prediction;
 use super::room::FINENESS;
 use crate::{Ears, Head, Pose};
 

@@ -2,6 +2,8 @@
 
 use rustfft::num_complex::Complex32;
 
+use crate::plumbing::matrix_gain::power_gains;
+
 /// One loudspeaker's gains at one frequency: from each ear's signal, or to each ear.
 pub(super) type Both = [Complex32; 2];
 
@@ -24,14 +26,7 @@ impl Gains {
 
     /// The least and the most by which a power is multiplied at one frequency: the squares of the singular values.
     pub fn power_gains(&self, at: usize) -> (f32, f32) {
-        let (mut first, mut second, mut cross) = (0.0, 0.0, Complex32::ZERO);
-        for [one, other] in self.0.iter().map(|speaker| speaker[at]) {
-            first += one.norm_sqr();
-            second += other.norm_sqr();
-            cross += one * other.conj();
-        }
-        let most = 0.5 * (first + second) + (0.25 * (first - second).powi(2) + cross.norm_sqr()).sqrt();
-        ((first + second - most).max(0.0), most)
+        power_gains(self.0.iter().map(|speaker| speaker[at]))
     }
 }
 
@@ -47,17 +42,4 @@ pub(super) fn in_series(filters: &Gains, paths: &Gains) -> Vec<Matrix> {
         }
     }
     matrices
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_symmetric_pair_has_the_gains_of_its_sum_and_its_difference() {
-        let (same, opposite) = (Complex32::new(1.0, 0.5), Complex32::new(0.25, -0.75));
-        let (least, most) = Gains(vec![vec![[same, opposite]], vec![[opposite, same]]]).power_gains(0);
-        assert!((least - (same + opposite).norm_sqr()).abs() < 1e-5);
-        assert!((most - (same - opposite).norm_sqr()).abs() < 1e-5);
-    }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use super::Prediction;
 use super::bands::decibels;
+use super::figures::Prediction;
 use super::matrix::{Both, Gains};
 use super::room::{FINENESS, Room};
 use crate::{

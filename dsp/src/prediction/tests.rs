@@ -3,7 +3,9 @@
 use realfft::RealFftPlanner;
 
 use super::*;
-use crate::{Canceller, Engine, Equaliser, FilterSet, Format, HeadModel, Input, Output};
+use crate::{
+    Canceller, Ears, Engine, Equaliser, FilterSet, Format, Head, HeadModel, Input, Output, Pose, Settings,
+};
 
 const RATE: u32 = 48_000;
 

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::Prediction;
+use super::figures::Prediction;
 use crate::Loudspeaker;
 
 /// The step of the search for the sweet spot's edge; between two steps it is interpolated.

@@ -8,7 +8,7 @@ use glam::{Quat, Vec3};
 use crate::head::Place;
 use crate::{Direction, Format, Input, Pose, Settings};
 
-/// A source's level follows 1/r up to this, +6 dB.
+/// A source's level follows 1/r up to this, +6 dB. Its filters may pass `max_boost` by as much.
 pub const MOST_LEVEL: f32 = 2.0;
 
 /// How the settings turn a sound field in the room: its front goes to `azimuth` and `elevation`.

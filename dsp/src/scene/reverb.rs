@@ -5,7 +5,7 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
-use crate::plumbing::convolver::{Pair, is_silent};
+use crate::plumbing::convolver::{Stereo, is_silent};
 use crate::plumbing::grid::Grid;
 use crate::plumbing::maths::{NEGLIGIBLE, flushed};
 use crate::plumbing::simd::*;
@@ -58,14 +58,14 @@ impl Shelf {
 }
 
 /// A delay line that is read and written a chunk at a time.
-struct Ring {
+struct DelayLine {
     /// The first chunk stands again after the end, so that no chunk has to be split.
     samples: Vec<f32>,
     length: usize,
     place: usize,
 }
 
-impl Ring {
+impl DelayLine {
     /// Its length is prime, so that no two rings' echoes keep coinciding.
     fn new(samples: f32) -> Self {
         let is_prime = |number: &usize| (2..=number.isqrt()).all(|factor| !number.is_multiple_of(factor));
@@ -126,7 +126,7 @@ impl LowPass {
 }
 
 struct Line {
-    ring: Ring,
+    ring: DelayLine,
     /// With the Hadamard matrix's own.
     gains: Shelf,
     signs: Ports<f32>,
@@ -134,7 +134,7 @@ struct Line {
 }
 
 pub struct Reverb {
-    diffusers: [[Ring; 4]; 2],
+    diffusers: [[DelayLine; 4]; 2],
     lines: [Line; LINES],
     /// The output's gain.
     levels: Shelf,
@@ -153,8 +153,9 @@ impl Reverb {
         let rate = grid.rate;
         let mut absorbed = Shelf { bass: 0.0, treble: 0.0 };
         let lines = std::array::from_fn(|line: usize| {
-            let ring =
-                Ring::new(rate * LINE_S[0] * (LINE_S[1] / LINE_S[0]).powf(line as f32 / (LINES - 1) as f32));
+            let ring = DelayLine::new(
+                rate * LINE_S[0] * (LINE_S[1] / LINE_S[0]).powf(line as f32 / (LINES - 1) as f32),
+            );
             let gains = DECAY_S.map(|decay_s| 1e-3_f32.powf(ring.length as f32 / rate / decay_s));
             absorbed.bass += 1.0 - gains.bass * gains.bass;
             absorbed.treble += 1.0 - gains.treble * gains.treble;
@@ -168,7 +169,7 @@ impl Reverb {
             Line { ring, gains: gains.map(|gain| gain * UNITARY), signs, state: 0.0 }
         });
         Self {
-            diffusers: DIFFUSERS_S.map(|lengths| lengths.map(|seconds| Ring::new(seconds * rate))),
+            diffusers: DIFFUSERS_S.map(|lengths| lengths.map(|seconds| DelayLine::new(seconds * rate))),
             lines,
             // All the energy that enters is absorbed, and each line carries as much as the next.
             levels: absorbed.map(|absorbed: f32| absorbed.sqrt() * FRAC_1_SQRT_2),
@@ -196,7 +197,7 @@ impl Reverb {
     }
 
     /// Replaces two unrelated `sends` by the ears' reverberation.
-    pub fn process(&mut self, [first, second]: &mut Pair) {
+    pub fn process(&mut self, [first, second]: &mut Stereo) {
         if !is_silent(first) || !is_silent(second) {
             self.ringing = self.tail;
         } else if self.ringing <= first.len() {

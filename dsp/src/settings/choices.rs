@@ -2,7 +2,7 @@
 //!
 //! A choice is stored by its place in its list, so lists only ever grow at the end.
 
-use super::{Choice, Value};
+use super::spec::{Choice, Value};
 
 macro_rules! choices {
     ($(#[$doc:meta])* $list:ident { $($(#[$each:meta])* $variant:ident = $name:literal, $label:literal;)+ }) => {
@@ -119,18 +119,5 @@ choices! {
         OnePole = "one-pole", "One-pole";
         /// A delay and a gain.
         Delay = "delay", "Delay";
-    }
-}
-
-impl Value for bool {
-    const CHOICES: &'static [Choice] =
-        &[Choice { name: "off", label: "Off" }, Choice { name: "on", label: "On" }];
-
-    fn from_plain(plain: f32) -> Self {
-        plain >= 0.5
-    }
-
-    fn plain(self) -> f32 {
-        f32::from(self)
     }
 }

@@ -1,8 +1,7 @@
 //! Every setting's name, default, range and meaning.
 
-use super::{
-    AmbisonicFormat, Canceller, Group, HeadModel, Input, Kind, Layout, Output, Range, Shadow, Spec, Value,
-};
+use super::choices::{AmbisonicFormat, Canceller, HeadModel, Input, Layout, Output, Shadow};
+use super::spec::{Group, Kind, Range, Spec, Value};
 
 const fn number(min: f32, max: f32, unit: &'static str) -> Kind {
     Kind::Number(Range { min, max, unit, wraps: false })
@@ -54,7 +53,7 @@ macro_rules! settings {
         pub enum Setting { $(#[doc = $help] $variant,)+ $(#[doc = $path_help] $path,)+ }
 
         impl Setting {
-            /// Every setting, in the order in which they were added.
+            /// Every setting, with the paths last. A later version may add some anywhere.
             pub const ALL: &'static [Self] = &[$(Self::$variant,)+ $(Self::$path,)+];
 
             /// How the setting is named, shown and limited.

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::rows::{self, Rows, SILENCE, Signal};
+use super::rows::{self, MixingMatrix, SILENCE, Signal};
 use super::source::Source;
 use super::spread::{DIRECTIONS, Spread};
 use crate::Settings;
@@ -40,7 +40,7 @@ pub struct Encoder {
     level: Level,
     harmonics: Harmonics,
     memories: Vec<Memory>,
-    rows: Rows<MOST_CHANNELS>,
+    rows: MixingMatrix<MOST_CHANNELS>,
     spread: Spread,
     field: Box<[Signal; MOST_CHANNELS]>,
     frames: usize,
@@ -61,7 +61,7 @@ impl Encoder {
         Self {
             level: Level::new(),
             memories: vec![Memory::default(); sources],
-            rows: Rows::new(2 * sources + DIRECTIONS),
+            rows: MixingMatrix::new(2 * sources + DIRECTIONS),
             spread: Spread::new(rate, &harmonics, 2 * sources),
             harmonics,
             field: Box::new([SILENCE; MOST_CHANNELS]),

@@ -12,9 +12,9 @@ pub type Signal = [Reals; FRAMES / LANES];
 pub const SILENCE: Signal = [Reals([0.0; LANES]); FRAMES / LANES];
 
 /// Signals, each with its gain to so many channels.
-pub struct Rows<const CHANNELS: usize>(Vec<(Signal, [f32; CHANNELS])>);
+pub struct MixingMatrix<const CHANNELS: usize>(Vec<(Signal, [f32; CHANNELS])>);
 
-impl<const CHANNELS: usize> Rows<CHANNELS> {
+impl<const CHANNELS: usize> MixingMatrix<CHANNELS> {
     pub fn new(most: usize) -> Self {
         const { assert!(CHANNELS.is_multiple_of(AT_ONCE)) };
         Self(Vec::with_capacity(most))

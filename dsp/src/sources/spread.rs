@@ -3,7 +3,7 @@
 
 use glam::Vec3;
 
-use super::rows::{Rows, SILENCE, Signal, samples_mut};
+use super::rows::{MixingMatrix, SILENCE, Signal, samples_mut};
 use crate::plumbing::harmonics::{Gains, Harmonics, MOST_CHANNELS};
 use crate::plumbing::maths::{flushed, smoothstep};
 use crate::plumbing::simd::Level;
@@ -40,7 +40,7 @@ pub struct Spread {
     /// Each direction's gains into the field, with every other one's sign turned so that the bass does not pile up.
     gains: [Gains; DIRECTIONS],
     filters: [[AllPass; 3]; DIRECTIONS],
-    pub sends: Rows<DIRECTIONS>,
+    pub sends: MixingMatrix<DIRECTIONS>,
     buses: Box<[Signal; DIRECTIONS]>,
     ringing: usize,
     rings_for: usize,
@@ -70,7 +70,7 @@ impl Spread {
             }),
             directions,
             filters: std::array::from_fn(|direction| std::array::from_fn(|stage| filter(direction, stage))),
-            sends: Rows::new(most_rows),
+            sends: MixingMatrix::new(most_rows),
             buses: Box::new([SILENCE; DIRECTIONS]),
             ringing: 0,
             rings_for: (RINGING_S * rate as f32) as usize,
@@ -89,7 +89,7 @@ impl Spread {
     }
 
     /// Filters what was sent, and adds it to the field's rows.
-    pub fn process(&mut self, level: Level, frames: usize, field: &mut Rows<MOST_CHANNELS>) {
+    pub fn process(&mut self, level: Level, frames: usize, field: &mut MixingMatrix<MOST_CHANNELS>) {
         self.ringing =
             if self.sends.is_empty() { self.ringing.saturating_sub(frames) } else { self.rings_for };
         if self.ringing == 0 {

@@ -1,6 +1,7 @@
 //! Undoes the air in a source's filters, and holds them to `max_boost` and the 6 dB more that a source may have.
 
 use crate::plumbing::grid::Grid;
+use crate::plumbing::matrix_gain::{Gram, soft_limit};
 use crate::plumbing::simd::*;
 use crate::scene::MOST_LEVEL;
 
@@ -8,6 +9,9 @@ use crate::scene::MOST_LEVEL;
 const FAR_BELOW: f32 = 0.16;
 /// Filters that stay under this share of it, 5 dB down, cannot ring past the limit between their bins.
 const NEAR: f32 = 0.32;
+/// Regularisation fades with the fourth power of the gain that an inverse has to spare. Past this slack it is
+/// nothing, and that power must not overflow.
+pub const MOST_SLACK: f32 = 1e3;
 
 /// Gives each loudspeaker's filter its delay in seconds and its gain. Tells whether they come near the limit.
 pub fn finish_source(

@@ -15,6 +15,10 @@ const BOOSTED_HZ: [f32; 4] = [30.0, 90.0, 12_000.0, 18_000.0];
 const LEVEL_HZ: std::ops::Range<f32> = 200.0..4_000.0;
 const SMOOTHING_OCTAVES: f32 = 1.0 / 6.0;
 const STEPS_PER_OCTAVE: f32 = 48.0;
+/// Below all hearing, so that the lowest step has the level of 0 Hz.
+const LOWEST_HZ: f32 = 10.0;
+/// Above this share of its rate, a measurement shows its converter's anti-aliasing filter.
+const HIGHEST_SHARE: f32 = 0.46;
 /// No measurement or filter has a level past this.
 const ABSURD_DB: f32 = 1_000.0;
 /// What follows this long after the peak is only noise.
@@ -44,8 +48,8 @@ impl Equaliser {
     /// The frequencies that an equaliser at this rate is made on: 48 in each octave, from 10 Hz.
     #[doc(hidden)]
     pub fn frequencies(rate: f32) -> Vec<f32> {
-        let steps = (0..).map(|step| 10.0 * (step as f32 / STEPS_PER_OCTAVE).exp2());
-        steps.take_while(|&hz| hz < 0.46 * rate.min(48_000.0)).collect()
+        let steps = (0..).map(|step| LOWEST_HZ * (step as f32 / STEPS_PER_OCTAVE).exp2());
+        steps.take_while(|&hz| hz < HIGHEST_SHARE * rate.min(48_000.0)).collect()
     }
 
     /// The frequencies, and there the left and the right level of impulse responses, smoothed.

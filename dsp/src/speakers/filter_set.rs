@@ -12,13 +12,16 @@ use crate::{Direction, Error, Format};
 /// A filter that boosts white noise by more, in dB, is a recording or a mistake, and would blast the loudspeakers.
 const MOST_GAIN_DB: f64 = 40.0;
 
+/// FIR filters as `[input][loudspeaker][tap]`.
+type FirMatrix = Vec<Vec<Vec<f32>>>;
+
 /// FIR filters from the ears' signals to loudspeakers.
 #[derive(Clone)]
 pub struct FilterSet {
     rate: u32,
     delay: usize,
-    filters: Vec<Vec<Vec<f32>>>,
-    favoured: Vec<(Direction, Vec<Vec<Vec<f32>>>)>,
+    filters: FirMatrix,
+    favoured: Vec<(Direction, FirMatrix)>,
     prepared: Arc<Cache<LongFilters>>,
 }
 
@@ -75,7 +78,7 @@ impl FilterSet {
     /// Filters as `[input][loudspeaker][tap]`, whose sound comes `delay` samples late.
     ///
     /// Two inputs are the ears. One gets their mean, and four are two listeners who hear the same.
-    pub fn new(rate: u32, delay: usize, filters: Vec<Vec<Vec<f32>>>) -> Result<Self, Error> {
+    pub fn new(rate: u32, delay: usize, filters: FirMatrix) -> Result<Self, Error> {
         if !Format::RATES.contains(&rate) {
             return Err(Error::Rate { actual: rate });
         }
@@ -97,7 +100,7 @@ impl FilterSet {
 
     /// Adds filters of the same shape that favour the loudspeaker in `direction`. A panned source uses the
     /// set whose loudspeaker is nearest to it.
-    pub fn favour(&mut self, direction: Direction, filters: Vec<Vec<Vec<f32>>>) -> Result<(), Error> {
+    pub fn favour(&mut self, direction: Direction, filters: FirMatrix) -> Result<(), Error> {
         if self.favoured.len() == Self::MAX_SPEAKERS || !direction.unit().is_finite() {
             return Err(Error::Filters(format!(
                 "at most {} sets can be favoured, each with a finite direction",
@@ -141,7 +144,7 @@ impl FilterSet {
     }
 
     /// Each favoured loudspeaker's direction and filters.
-    pub fn favoured(&self) -> &[(Direction, Vec<Vec<Vec<f32>>>)] {
+    pub fn favoured(&self) -> &[(Direction, FirMatrix)] {
         &self.favoured
     }
 

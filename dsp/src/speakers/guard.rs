@@ -11,6 +11,7 @@ use rustfft::num_complex::Complex32;
 use crate::plumbing::convolver::half_bin_shift;
 use crate::plumbing::grid::Grid;
 use crate::plumbing::maths::ffts;
+use crate::plumbing::matrix_gain::Gram;
 use crate::plumbing::simd::*;
 
 /// The share of the spectrum that is checked. A fractional delay always ripples at half the rate.

@@ -8,6 +8,11 @@ use crate::plumbing::grid::Grid;
 use crate::plumbing::maths::Transform;
 use crate::plumbing::simd::*;
 
+/// The gains fade to 1 only where the crossover is under this, 12 dB down, so that the band has its true phase.
+const FADING_BELOW: f32 = 0.25;
+/// Keeps a gain's logarithm finite.
+const LEAST_GAIN: f32 = 1e-6;
+
 pub struct MinimumPhase {
     /// Gains in the cancelled band, which `find` replaces.
     pub spectrum: Vec<Bins>,
@@ -24,8 +29,8 @@ impl MinimumPhase {
         let bins = (crossover.chunks * LANES).min(self.cepstrum.spectrum.len());
         self.cepstrum.spectrum.fill(Complex32::ZERO);
         for (index, log) in self.cepstrum.spectrum[..bins].iter_mut().enumerate() {
-            let within = (4.0 * crossover.at(index as f32 * grid.bin_hz)).min(1.0);
-            log.re = within * bin(&self.spectrum, index).re.max(1e-6).ln();
+            let within = (crossover.at(index as f32 * grid.bin_hz) / FADING_BELOW).min(1.0);
+            log.re = within * bin(&self.spectrum, index).re.max(LEAST_GAIN).ln();
         }
         self.cepstrum.add_minimum_phase();
         for (index, log) in self.cepstrum.spectrum[..bins].iter().enumerate() {

@@ -17,6 +17,10 @@ pub const MOST_ADVANCE_S: f32 = 0.001;
 const CLOSEST_M: f32 = 0.1;
 /// No head is measured above this.
 const HIGHEST_HZ: f32 = 22_000.0;
+/// Cancellation ends by this share of the rate, so that the bin at half the rate, which has no phase, stays out of it.
+const HIGHEST_SHARE: f32 = 0.49;
+/// Where those two cut the crossover's half octave short, it keeps this ratio of frequencies. A steeper edge would ring.
+const NARROWEST_TRANSITION: f32 = 1.1;
 /// A filter's gain between the bins that it is designed on is usually within this factor, 0.3 dB, of that on them.
 const HEADROOM: f32 = 0.966;
 
@@ -74,9 +78,9 @@ impl Room {
     }
 
     pub fn crossover(&self, grid: &Grid) -> Crossover {
-        let gone_hz = (SQRT_2 * self.crossover_hz).min(HIGHEST_HZ).min(0.49 * grid.rate);
+        let gone_hz = (SQRT_2 * self.crossover_hz).min(HIGHEST_HZ).min(HIGHEST_SHARE * grid.rate);
         let chunks = ((gone_hz / grid.bin_hz) as usize + 1) / LANES + 1;
-        Crossover { whole_hz: self.crossover_hz.min(gone_hz / 1.1), gone_hz, chunks }
+        Crossover { whole_hz: self.crossover_hz.min(gone_hz / NARROWEST_TRANSITION), gone_hz, chunks }
     }
 
     /// The chunks of an HRTF that a design needs. The treble's are needed without the power model, and to hear the centre.

@@ -1,7 +1,7 @@
-//! The limits on spurious sound are what the engine reaches, with a margin. They show that it has not become
-//! worse, and not that nothing can be heard.
+//! The first test's spurious sound is worked out from theory. The other limits on it are what the engine reaches,
+//! with a margin: they show that it has not become worse, and not that nothing can be heard.
 
-use earbeam_dsp::{Canceller, HeadModel, Input, Output, Settings, Shadow};
+use earbeam_dsp::{Canceller, HeadModel, Input, Output, SPEED_OF_SOUND_M_S, Settings, Shadow};
 
 use crate::support::*;
 
@@ -15,6 +15,23 @@ fn moving(hz: f32, seconds: f32, settings: impl Fn(f32) -> Settings) -> Vec<Vec<
 fn assert_clean(name: &str, most_db: f32, settings: impl Fn(f32) -> Settings) {
     let found = spurious_db(&moving(1_000.0, 4.0, settings), 1_000.0, 100.0);
     assert!(found < most_db, "{name}: {found} dB");
+}
+
+/// A delay that grows steadily shifts a tone by Doppler's frequency. Fading in a straight line from one filter to the
+/// next interpolates that linearly, and so leaves an image at each multiple k of the rate of updates. The spectrum of
+/// a triangle gives its amplitude: (shift / (k × that rate))².
+#[test]
+fn a_sliding_listeners_spurious_sound_is_just_that_of_linear_interpolation() {
+    const UPDATES_HZ: f32 = RATE as f32 / 256.0;
+    for (hz, metres_a_second) in [(2_000.0, 0.4), (4_000.0, 0.2), (4_000.0, 0.5)] {
+        // The source is on the left loudspeaker, which approaches at half the listener's speed: the sine of 30°.
+        let shift_hz = hz * 0.5 * metres_a_second / SPEED_OF_SOUND_M_S;
+        let image_power = |k: u8| (shift_hz / (f32::from(k) * UPDATES_HZ)).powi(4);
+        let wanted_db = 10.0 * (2.0 * (1..=5).map(image_power).sum::<f32>()).log10();
+        let output = moving(hz, 1.0, |time| with![listener_y = metres_a_second * (time - 0.6)]);
+        let found_db = spurious_db(&output, hz, 100.0);
+        assert!((found_db - wanted_db).abs() < 1.0, "{found_db} dB against {wanted_db} at {hz} Hz");
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustfft::num_complex::Complex32;
 
-use super::{Convolver, Filter, History, Pair, Ramp, is_silent, silent_pair};
+use super::{Convolver, Filter, History, Ramp, Stereo, is_silent, silent_stereo};
 use crate::plumbing::simd::Level;
 
 /// Each stage's partitions, in blocks.
@@ -97,8 +97,8 @@ struct Stage {
     histories: Vec<History>,
     gathering: Vec<Vec<f32>>,
     gathered: Vec<Vec<f32>>,
-    computing: Vec<Pair>,
-    playing: Vec<Pair>,
+    computing: Vec<Stereo>,
+    playing: Vec<Stereo>,
     jobs_done: usize,
 }
 
@@ -106,7 +106,7 @@ impl Stage {
     fn new(block: usize, inputs: usize, filters: &StageFilters) -> Self {
         let size = filters.period * block;
         let gathering = vec![vec![0.0; size]; inputs];
-        let playing = vec![silent_pair(size); filters.filters.len()];
+        let playing = vec![silent_stereo(size); filters.filters.len()];
         Self {
             convolver: Convolver::new(size, Level::new()),
             histories: (0..inputs).map(|_| History::new(size, filters.partitions)).collect(),
@@ -198,7 +198,7 @@ impl LongConvolver {
     }
 
     /// Adds a block to each pair of `outputs`.
-    pub fn process(&mut self, outputs: &mut [Pair]) {
+    pub fn process(&mut self, outputs: &mut [Stereo]) {
         let block = self.filters.block;
         if !self.inputs.iter().all(|input| is_silent(input)) {
             self.ringing = self.filters.stages.last().map_or(0, |last| (last.partitions + 5) * last.period);
@@ -255,7 +255,7 @@ mod tests {
                 for (to, from) in convolver.inputs.iter_mut().zip(&inputs) {
                     to.copy_from_slice(&from[start..start + 16]);
                 }
-                let mut pairs = vec![silent_pair(16); 2];
+                let mut pairs = vec![silent_stereo(16); 2];
                 convolver.process(&mut pairs);
                 for (output, block) in outputs.iter_mut().zip(pairs.iter().flatten()) {
                     output.extend(block);

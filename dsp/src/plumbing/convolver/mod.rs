@@ -18,9 +18,9 @@ use crate::plumbing::maths::ffts;
 use crate::plumbing::simd::*;
 
 /// A block of samples for each of two loudspeakers or ears.
-pub type Pair = [Vec<f32>; 2];
+pub type Stereo = [Vec<f32>; 2];
 
-pub fn silent_pair(length: usize) -> Pair {
+pub fn silent_stereo(length: usize) -> Stereo {
     [vec![0.0; length], vec![0.0; length]]
 }
 
@@ -328,14 +328,14 @@ impl Convolver {
     }
 
     /// Adds the sum, with a gain, to a block of output, and starts a new one.
-    pub fn finish(&mut self, gain: Ramp, output: &mut Pair) {
+    pub fn finish(&mut self, gain: Ramp, output: &mut Stereo) {
         if std::mem::take(&mut self.summing) {
             dispatch!(self.level, simd => self.finish_with(simd, gain, output));
         }
     }
 
     #[inline(always)]
-    fn finish_with<S: Simd>(&mut self, simd: S, gain: Ramp, [first, second]: &mut Pair) {
+    fn finish_with<S: Simd>(&mut self, simd: S, gain: Ramp, [first, second]: &mut Stereo) {
         let (lower, upper) = self.buffer.split_at_mut(self.block);
         for ((sum, lower), upper) in
             self.sum.iter().zip(lower.chunks_exact_mut(LANES)).zip(upper.rchunks_exact_mut(LANES))
@@ -384,7 +384,7 @@ mod tests {
             convolver.prepare(&mut filter, 0..partitions, &joined, 1.0);
             let mut output = [Vec::new(), Vec::new()];
             for samples in input.chunks(block) {
-                let mut pair = silent_pair(block);
+                let mut pair = silent_stereo(block);
                 convolver.push(&mut history, samples);
                 for gain in [Ramp { from: 0.2, to: 0.9 }, Ramp { from: 0.8, to: 0.1 }] {
                     convolver.add(&history, &filter);

@@ -11,10 +11,12 @@ mod treble;
 
 use self::plant::Plant;
 use super::boost;
+use super::canceller::Canceller;
 use super::centre::{self, AtEars};
 use super::minimum_phase::MinimumPhase;
 use super::room::Room;
 use crate::head::{Hrtf, HrtfTable, Place};
+use crate::plumbing::convolver::window::Spectra;
 use crate::plumbing::grid::Grid;
 use crate::plumbing::simd::*;
 use crate::scene::Source;
@@ -24,7 +26,7 @@ pub struct Array {
     plant: Plant,
     /// Of the source that is being designed.
     hrtf: Hrtf,
-    likeness: MinimumPhase,
+    coherence_gain: MinimumPhase,
 }
 
 impl Array {
@@ -32,60 +34,18 @@ impl Array {
         Self {
             plant: Plant::new(grid, most_speakers),
             hrtf: Hrtf::new(grid),
-            likeness: MinimumPhase::new(grid),
+            coherence_gain: MinimumPhase::new(grid),
         }
     }
 
     /// Designs all that the inputs share.
-    pub fn enter(&mut self, grid: &Grid, head: &HrtfTable, room: &Room) {
+    pub fn design_plant(&mut self, grid: &Grid, head: &HrtfTable, room: &Room) {
         self.plant.design(grid, head, room);
     }
 
-    /// The spectra for each ear's own signal, through any filter that keeps the centre.
-    pub fn ears(
-        &mut self,
-        grid: &Grid,
-        centre_filter: Option<&[Bins]>,
-        [left, right]: [&mut [Vec<Bins>]; 2],
-    ) {
-        self.unlimited_ears(grid, [left, right]);
-        centre::apply(grid, centre_filter, left);
-        centre::apply(grid, centre_filter, right);
-        boost::finish_ears(grid, self.plant.air(1.0), self.plant.most_gain, [left, right]);
-    }
-
-    /// The same for a source. Tells whether they come near enough to the limit to need the guard.
-    pub fn source(
-        &mut self,
-        grid: &Grid,
-        head: &HrtfTable,
-        source: &Source,
-        centre_filter: Option<&[Bins]>,
-        filters: &mut [Vec<Bins>],
-    ) -> bool {
-        self.unlimited_source(grid, head, source, filters);
-        centre::apply(grid, centre_filter, filters);
-        boost::finish_source(grid, self.plant.air(source.level), self.plant.most_gain, filters)
-    }
-
-    /// Adds to `heard` what the ears get of both their own signals, before any limit.
-    pub fn hear_ears(&mut self, grid: &Grid, [left, right]: [&mut [Vec<Bins>]; 2], heard: &mut AtEars) {
-        self.unlimited_ears(grid, [left, right]);
-        self.hear(grid, 1.0, left, heard);
-        self.hear(grid, 1.0, right, heard);
-    }
-
-    /// The same for a source.
-    pub fn hear_source(
-        &mut self,
-        grid: &Grid,
-        head: &HrtfTable,
-        source: &Source,
-        scratch: &mut [Vec<Bins>],
-        heard: &mut AtEars,
-    ) {
-        self.unlimited_source(grid, head, source, scratch);
-        self.hear(grid, source.level, scratch, heard);
+    /// The loudspeakers' spectra, out of those of the buses.
+    fn of_speakers<'a>(&self, buses: &'a mut [Spectra]) -> &'a mut [Vec<Bins>] {
+        &mut buses.as_flattened_mut()[..self.plant.speakers().len()]
     }
 
     fn hear(&self, grid: &Grid, level: f32, filters: &[Vec<Bins>], heard: &mut AtEars) {
@@ -94,20 +54,13 @@ impl Array {
         }
     }
 
-    /// Adds to `plain` what the ears get of the stereo pair when its two only reach the head together.
-    pub fn hear_plain(&self, grid: &Grid, room: &Room, plain: &mut AtEars) {
-        for speaker in room.stereo_pair().filter_map(|index| self.plant.speakers().get(index)) {
-            plain.add_paths(grid, &speaker.hrtf.spectra, speaker.gain.recip());
-        }
-    }
-
     /// With no phase of its own, the inverse's boost in the bass would ring for longer than the modelling delay.
     fn unlimited_ears(&mut self, grid: &Grid, [left, right]: [&mut [Vec<Bins>]; 2]) {
         let plant = &self.plant;
-        for (to, &re) in self.likeness.spectrum.iter_mut().zip(&plant.likeness) {
+        for (to, &re) in self.coherence_gain.spectrum.iter_mut().zip(&plant.coherence_gain) {
             *to = Bins { re, ..Bins::default() };
         }
-        self.likeness.find(grid, plant.crossover);
+        self.coherence_gain.find(grid, plant.crossover);
         dispatch!(grid.level, simd => {
             self.to_ear(simd, grid, 0, left);
             self.to_ear(simd, grid, 1, right);
@@ -143,8 +96,9 @@ impl Array {
         let plant = &self.plant;
         treble::to_ear(simd, grid, plant, ear, filters);
         for chunk in 0..plant.crossover.chunks {
-            let all_pass =
-                self.likeness.spectrum[chunk].load(simd).scale(plant.likeness[chunk].load(simd).recip());
+            let all_pass = self.coherence_gain.spectrum[chunk]
+                .load(simd)
+                .scale(plant.coherence_gain[chunk].load(simd).recip());
             let uncancelled = plant.crossover.chunk(simd, grid, chunk).mul_add(-1.0, 1.0);
             for (filter, speaker) in filters.iter_mut().zip(plant.speakers()) {
                 let treble = filter[chunk].load(simd).scale(uncancelled);
@@ -168,6 +122,56 @@ impl Array {
                 let played = filter[chunk].load(simd).add_product(for_left.load(simd), left);
                 filter[chunk] = played.add_product(for_right.load(simd), right).stored();
             }
+        }
+    }
+}
+
+impl Canceller for Array {
+    fn ears(&mut self, grid: &Grid, centre_filter: Option<&[Bins]>, filters: [&mut [Spectra]; 2]) {
+        let [left, right] = filters.map(|buses| self.of_speakers(buses));
+        self.unlimited_ears(grid, [left, right]);
+        centre::apply(grid, centre_filter, left);
+        centre::apply(grid, centre_filter, right);
+        boost::finish_ears(grid, self.plant.undoing_air(1.0), self.plant.most_gain, [left, right]);
+    }
+
+    fn source(
+        &mut self,
+        grid: &Grid,
+        head: &HrtfTable,
+        source: &Source,
+        centre_filter: Option<&[Bins]>,
+        filters: &mut [Spectra],
+    ) -> bool {
+        let filters = self.of_speakers(filters);
+        self.unlimited_source(grid, head, source, filters);
+        centre::apply(grid, centre_filter, filters);
+        boost::finish_source(grid, self.plant.undoing_air(source.level), self.plant.most_gain, filters)
+    }
+
+    fn hear_ears(&mut self, grid: &Grid, scratch: [&mut [Spectra]; 2], heard: &mut AtEars) {
+        let [left, right] = scratch.map(|buses| self.of_speakers(buses));
+        self.unlimited_ears(grid, [left, right]);
+        self.hear(grid, 1.0, left, heard);
+        self.hear(grid, 1.0, right, heard);
+    }
+
+    fn hear_source(
+        &mut self,
+        grid: &Grid,
+        head: &HrtfTable,
+        source: &Source,
+        scratch: &mut [Spectra],
+        heard: &mut AtEars,
+    ) {
+        let scratch = self.of_speakers(scratch);
+        self.unlimited_source(grid, head, source, scratch);
+        self.hear(grid, source.level, scratch, heard);
+    }
+
+    fn hear_plain(&self, grid: &Grid, room: &Room, plain: &mut AtEars) {
+        for speaker in room.stereo_pair().filter_map(|index| self.plant.speakers().get(index)) {
+            plain.add_paths(grid, &speaker.hrtf.spectra, speaker.gain.recip());
         }
     }
 }

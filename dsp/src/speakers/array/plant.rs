@@ -4,8 +4,10 @@ use glam::Vec3;
 
 use crate::head::{Hrtf, HrtfTable, Place};
 use crate::plumbing::grid::Grid;
-use crate::plumbing::maths::smoothstep;
+use crate::plumbing::maths::{LEAST_POWER, smoothstep};
+use crate::plumbing::matrix_gain::Gram;
 use crate::plumbing::simd::*;
+use crate::speakers::boost::MOST_SLACK;
 use crate::speakers::room::{Crossover, Flight, MOST_ADVANCE_S, Room};
 
 /// The most that a near loudspeaker is delayed within its filter. That leaves the filter 8 ms to ring in, and
@@ -38,8 +40,8 @@ pub struct Speaker {
 pub struct Plant {
     all: Vec<Speaker>,
     count: usize,
-    /// The gain that the inverse owes to the ears hearing alike. It is 1 where they do not, and great in the bass.
-    pub likeness: Vec<Reals>,
+    /// 1 / (1 - the interaural coherence): what the inverse gains where both ears hear alike, as in the bass.
+    pub coherence_gain: Vec<Reals>,
     pub crossover: Crossover,
     pub hrtf_chunks: usize,
     pub hf_power: bool,
@@ -62,7 +64,7 @@ impl Plant {
         Self {
             all,
             count: 0,
-            likeness: vec![Reals::default(); grid.chunks()],
+            coherence_gain: vec![Reals::default(); grid.chunks()],
             crossover: Crossover::default(),
             hrtf_chunks: 0,
             hf_power: true,
@@ -75,7 +77,7 @@ impl Plant {
     }
 
     /// The delay in seconds and the gain that undo the air for each loudspeaker, for a sound at this level.
-    pub fn air(&self, level: f32) -> impl Iterator<Item = (f32, f32)> {
+    pub fn undoing_air(&self, level: f32) -> impl Iterator<Item = (f32, f32)> {
         self.speakers().iter().map(move |speaker| (speaker.delay_s, level * speaker.gain))
     }
 
@@ -126,13 +128,13 @@ impl Plant {
                 gram.add([left.scale(root), right.scale(root)]);
             }
             // β acts only where the gain would pass the limit, and has no corner that would ring.
-            let slack = (gram.lesser() * (self.most_gain.powi(2) / HALF_BETA_AT)).min(1e3);
+            let slack = (gram.lesser() * (self.most_gain.powi(2) / HALF_BETA_AT)).min(MOST_SLACK);
             let beta =
                 (slack * slack).mul_add(slack * slack, 1.0).recip() * (MOST_BETA / self.most_gain.powi(2));
             let [at_left, at_right] = [gram.powers[0] + beta, gram.powers[1] + beta];
-            let determinant = (at_left * at_right - gram.cross.power()).max(1e-12);
+            let determinant = (at_left * at_right - gram.cross.power()).max(LEAST_POWER);
             let scale = self.crossover.chunk(simd, grid, chunk) / determinant;
-            self.likeness[chunk] = Reals((at_left * at_right / determinant).max(1.0).to_array());
+            self.coherence_gain[chunk] = Reals((at_left * at_right / determinant).max(1.0).to_array());
             for speaker in &mut *speakers {
                 let [left, right] = speaker.hrtf.chunk(simd, chunk);
                 let for_left = left.scale(at_right) - right * gram.cross;

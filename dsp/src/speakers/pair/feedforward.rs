@@ -4,7 +4,10 @@ use super::panner::Panner;
 use super::plant::Plant;
 use crate::plumbing::convolver::window::Spectra;
 use crate::plumbing::grid::Grid;
+use crate::plumbing::maths::LEAST_POWER;
+use crate::plumbing::matrix_gain::{peak_power, soft_limit};
 use crate::plumbing::simd::*;
+use crate::scene::MOST_LEVEL;
 use crate::speakers::minimum_phase::MinimumPhase;
 
 pub struct Feedforward {
@@ -30,7 +33,8 @@ impl Feedforward {
         Self { inverse, common: MinimumPhase::new(grid) }
     }
 
-    /// Prepares `cancel_source`.
+    /// Prepares `cancel_source`. Regularising the cross terms cannot hold the inverse where both of an ear's
+    /// paths have a notch, so it is limited too.
     pub fn invert(&mut self, grid: &Grid, plant: &Plant) {
         dispatch!(grid.level, simd => self.invert_with(simd, grid, plant));
     }
@@ -39,8 +43,8 @@ impl Feedforward {
     fn invert_with<S: Simd>(&mut self, simd: S, grid: &Grid, plant: &Plant) {
         for (chunk, inverse) in self.inverse[..plant.crossover.chunks].iter_mut().enumerate() {
             let (adjugate, determinant) = adjugate(simd, plant, chunk);
-            let scale = (determinant.power() + 1e-12).recip();
-            let limit = soft_limit(peak_power(adjugate) * scale * (2.0 * plant.most_gain).powi(-2));
+            let scale = (determinant.power() + LEAST_POWER).recip();
+            let limit = soft_limit(peak_power(adjugate) * scale * (MOST_LEVEL * plant.most_gain).powi(-2));
             let common = determinant
                 .conj()
                 .scale(scale * limit * plant.crossover.chunk(simd, grid, chunk) * plant.invertible);
@@ -88,7 +92,7 @@ impl Feedforward {
         let air = [plant.air.gains[plant.own(0)], plant.air.gains[plant.own(1)]];
         for (chunk, common) in self.common.spectrum[..plant.crossover.chunks].iter_mut().enumerate() {
             let ([[a, b], [c, d]], determinant) = adjugate(simd, plant, chunk);
-            let scale = (determinant.power() + 1e-12).recip();
+            let scale = (determinant.power() + LEAST_POWER).recip();
             let peak = peak_power([[a.scale(air[0]), b.scale(air[0])], [c.scale(air[1]), d.scale(air[1])]]);
             *common = Cx::real(scale.sqrt() * soft_limit(peak * scale * plant.most_gain.powi(-2))).stored();
         }
@@ -111,5 +115,32 @@ impl Feedforward {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plumbing::matrix_gain::power_gains;
+    use crate::speakers::room::Room;
+    use crate::{Head, Settings};
+
+    #[test]
+    fn at_kemars_pinna_notch_a_sources_inverse_stops_6_db_over_max_boost() {
+        let settings = Settings { crossover: 12_000.0, max_boost: 3.0, ..Settings::default() };
+        let grid = Grid::new(48_000);
+        let (mut plant, mut canceller) = (Plant::new(&grid), Feedforward::new(&grid));
+        let room = Room::of(&settings, settings.loudspeakers(None), true, false);
+        plant.design(&grid, &Head::kemar().table(&grid), &room);
+        canceller.invert(&grid, &plant);
+        let mut greatest = 0.0_f32;
+        for (chunk, lane) in
+            canceller.inverse.iter().flat_map(|chunk| (0..LANES).map(move |lane| (chunk, lane)))
+        {
+            let (_, most) = power_gains(chunk.map(|row| row.map(|term| bin(&[term], lane))));
+            greatest = greatest.max(most);
+        }
+        let over_db = 10.0 * greatest.log10() - settings.max_boost;
+        assert!((5.0..6.0).contains(&over_db), "{over_db} dB");
     }
 }

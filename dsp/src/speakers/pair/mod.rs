@@ -18,6 +18,7 @@ use self::feedforward::Feedforward;
 use self::panner::Panner;
 use self::plant::Plant;
 use super::boost;
+use super::canceller::Canceller;
 use super::centre::{self, AtEars};
 use super::room::Room;
 use crate::head::HrtfTable;
@@ -48,46 +49,12 @@ impl Pair {
     }
 
     /// Designs all that the inputs share.
-    pub fn enter(&mut self, grid: &Grid, head: &HrtfTable, room: &Room, feedback: Option<Loop>) {
+    pub fn design_plant(&mut self, grid: &Grid, head: &HrtfTable, room: &Room, feedback: Option<Loop>) {
         self.plant.design(grid, head, room);
         self.tuning = feedback.map(|feedback| self.tuner.tune(grid, head, &self.plant, feedback));
         if feedback.is_none() {
             self.feedforward.invert(grid, &self.plant);
         }
-    }
-
-    /// The spectra for each ear's own signal, through any filter that keeps the centre.
-    pub fn ears(&mut self, grid: &Grid, centre_filter: Option<&[Bins]>, [left, right]: [&mut [Spectra]; 2]) {
-        let ([left, left_looped, ..], [right, right_looped, ..]) = (left, right) else { return };
-        self.unlimited_ears(grid, [left, right]);
-        centre::apply(grid, centre_filter, left);
-        centre::apply(grid, centre_filter, right);
-        boost::finish_ears(grid, self.plant.undoing_air(1.0), self.plant.most_gain, [left, right]);
-        if self.tuning.is_some() {
-            self.tuner.feed(grid, &self.plant, Sound::Ear(0, centre_filter), left, left_looped);
-            self.tuner.feed(grid, &self.plant, Sound::Ear(1, centre_filter), right, right_looped);
-        }
-    }
-
-    /// The same for a source. Tells whether they come near enough to the limit to need the guard.
-    pub fn source(
-        &mut self,
-        grid: &Grid,
-        head: &HrtfTable,
-        source: &Source,
-        centre_filter: Option<&[Bins]>,
-        spectra: &mut [Spectra],
-    ) -> bool {
-        let [direct, looped, ..] = spectra else { return false };
-        self.unlimited_source(grid, head, source, direct);
-        centre::apply(grid, centre_filter, direct);
-        let is_loud =
-            boost::finish_source(grid, self.plant.undoing_air(source.level), self.plant.most_gain, direct);
-        if self.tuning.is_some() {
-            centre::apply(grid, centre_filter, &mut self.panner.hrtf.spectra);
-            self.tuner.feed(grid, &self.plant, Sound::Source(&self.panner), direct, looped);
-        }
-        is_loud || self.tuning.is_some()
     }
 
     fn unlimited_ears(&mut self, grid: &Grid, [left, right]: [&mut Spectra; 2]) {
@@ -103,26 +70,6 @@ impl Pair {
         if self.tuning.is_none() {
             self.feedforward.cancel_source(grid, &self.plant, &self.panner, direct);
         }
-    }
-
-    /// Adds to `heard` what the ears get of both their own signals, before any limit.
-    pub fn hear_ears(&mut self, grid: &Grid, [left, right]: [&mut Spectra; 2], heard: &mut AtEars) {
-        self.unlimited_ears(grid, [left, right]);
-        self.hear(grid, Sound::Ear(0, None), 1.0, left, heard);
-        self.hear(grid, Sound::Ear(1, None), 1.0, right, heard);
-    }
-
-    /// The same for a source.
-    pub fn hear_source(
-        &mut self,
-        grid: &Grid,
-        head: &HrtfTable,
-        source: &Source,
-        scratch: &mut Spectra,
-        heard: &mut AtEars,
-    ) {
-        self.unlimited_source(grid, head, source, scratch);
-        self.hear(grid, Sound::Source(&self.panner), source.level, scratch, heard);
     }
 
     /// A loop is taken to deliver just what it is fed.
@@ -144,13 +91,6 @@ impl Pair {
         }
     }
 
-    /// Adds to `plain` what the ears get of both loudspeakers when these only reach the head together.
-    pub fn hear_plain(&self, grid: &Grid, plain: &mut AtEars) {
-        for (path, gain) in self.plant.paths.iter().zip(self.plant.air.gains) {
-            plain.add_paths(grid, &path.spectra, gain.recip());
-        }
-    }
-
     /// From a loop's tuning to the latest.
     pub fn glide(&self, from: Tuning) -> Glide {
         self.tuner.glide(from, self.tuning.unwrap_or(from))
@@ -159,5 +99,65 @@ impl Pair {
     /// The loop's greatest power gain at each bin of the cancelled band.
     pub fn loop_peaks(&self) -> &[Reals] {
         self.tuner.peaks(&self.plant)
+    }
+}
+
+impl Canceller for Pair {
+    fn ears(&mut self, grid: &Grid, centre_filter: Option<&[Bins]>, filters: [&mut [Spectra]; 2]) {
+        let [[left, left_looped, ..], [right, right_looped, ..]] = filters else { return };
+        self.unlimited_ears(grid, [left, right]);
+        centre::apply(grid, centre_filter, left);
+        centre::apply(grid, centre_filter, right);
+        boost::finish_ears(grid, self.plant.undoing_air(1.0), self.plant.most_gain, [left, right]);
+        if self.tuning.is_some() {
+            self.tuner.feed(grid, &self.plant, Sound::Ear(0, centre_filter), left, left_looped);
+            self.tuner.feed(grid, &self.plant, Sound::Ear(1, centre_filter), right, right_looped);
+        }
+    }
+
+    fn source(
+        &mut self,
+        grid: &Grid,
+        head: &HrtfTable,
+        source: &Source,
+        centre_filter: Option<&[Bins]>,
+        filters: &mut [Spectra],
+    ) -> bool {
+        let [direct, looped, ..] = filters else { return false };
+        self.unlimited_source(grid, head, source, direct);
+        centre::apply(grid, centre_filter, direct);
+        let is_loud =
+            boost::finish_source(grid, self.plant.undoing_air(source.level), self.plant.most_gain, direct);
+        if self.tuning.is_some() {
+            centre::apply(grid, centre_filter, &mut self.panner.hrtf.spectra);
+            self.tuner.feed(grid, &self.plant, Sound::Source(&self.panner), direct, looped);
+        }
+        is_loud || self.tuning.is_some()
+    }
+
+    fn hear_ears(&mut self, grid: &Grid, scratch: [&mut [Spectra]; 2], heard: &mut AtEars) {
+        let [[left, ..], [right, ..]] = scratch else { return };
+        self.unlimited_ears(grid, [left, right]);
+        self.hear(grid, Sound::Ear(0, None), 1.0, left, heard);
+        self.hear(grid, Sound::Ear(1, None), 1.0, right, heard);
+    }
+
+    fn hear_source(
+        &mut self,
+        grid: &Grid,
+        head: &HrtfTable,
+        source: &Source,
+        scratch: &mut [Spectra],
+        heard: &mut AtEars,
+    ) {
+        let [direct, ..] = scratch else { return };
+        self.unlimited_source(grid, head, source, direct);
+        self.hear(grid, Sound::Source(&self.panner), source.level, direct, heard);
+    }
+
+    fn hear_plain(&self, grid: &Grid, _: &Room, plain: &mut AtEars) {
+        for (path, gain) in self.plant.paths.iter().zip(self.plant.air.gains) {
+            plain.add_paths(grid, &path.spectra, gain.recip());
+        }
     }
 }

@@ -5,8 +5,10 @@ use glam::Vec3;
 use super::air::Air;
 use crate::head::{Hrtf, HrtfTable, Place};
 use crate::plumbing::grid::Grid;
-use crate::plumbing::maths::smoothstep;
+use crate::plumbing::maths::{LEAST_POWER, smoothstep};
+use crate::plumbing::matrix_gain::peak_power;
 use crate::plumbing::simd::*;
+use crate::speakers::boost::MOST_SLACK;
 use crate::speakers::room::{Crossover, Room};
 
 /// The cosine between the line through the ears and that through the loudspeakers. Cancelling fades out
@@ -15,6 +17,9 @@ use crate::speakers::room::{Crossover, Room};
 const SIDE_ON: [f32; 2] = [0.12, 0.5];
 /// The same for the angle between the loudspeakers in radians, for a listener in line with them.
 const IN_LINE: [f32; 2] = [0.005, 0.03];
+/// The cross terms are regularised half-way where the exact inverse needs this many times the most gain. Up to
+/// there, turning the inverse down costs a little level and no separation.
+const REGULARISED_FROM: f32 = 1.5;
 
 pub struct Plant {
     /// From each loudspeaker, with what `air` leaves over.
@@ -105,11 +110,9 @@ impl Plant {
     #[inline(always)]
     pub fn crosstalk_gain<S: Simd>(&self, matrix: [[Cx<S>; 2]; 2]) -> Real<S> {
         let [[a, b], [c, d]] = matrix;
-        // Half-way when the exact inverse needs 1.5 times the gain. Up to there, turning it down costs
-        // a little level and no separation.
-        let slack = ((a * d - b * c).power() * (2.25 * self.most_gain * self.most_gain)
-            / (peak_power(matrix) + 1e-12))
-            .min(1e3);
+        let half_way_power = REGULARISED_FROM.powi(2) * self.most_gain * self.most_gain;
+        let slack = (a * d - b * c).power() * half_way_power / (peak_power(matrix) + LEAST_POWER);
+        let slack = slack.min(MOST_SLACK);
         let fourth = slack * slack * slack * slack;
         ((fourth + 1.0) * self.most_gain).recip().mul_add(-1.0, 1.0)
     }

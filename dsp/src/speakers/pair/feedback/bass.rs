@@ -15,13 +15,13 @@ const HIGHEST_HZ: f32 = 1_000.0;
 
 /// Two first-order filters, each `(jf + pole - lead) / (jf + pole)`.
 #[derive(Clone, Copy, Default)]
-pub struct Bass {
+pub struct BassFilter {
     lead_hz: f32,
     /// The sum's, then the difference's.
     poles_hz: [f32; 2],
 }
 
-impl Bass {
+impl BassFilter {
     /// For a loop whose power gain at each frequency, from 0 Hz up, is `excess` times what it may be.
     pub fn new(hz: &[f32], excess: &[f32]) -> Self {
         let floor = excess[0].recip().min(1.0);

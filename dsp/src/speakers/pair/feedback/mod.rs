@@ -18,7 +18,7 @@ use self::recursive::Recursive;
 use self::shuffler::Shuffler;
 pub use self::tuner::{Sound, Tuner, fixed_delay};
 pub use self::tuning::{Glide, Loop, Topology, Tuning};
-use crate::plumbing::convolver::{Pair, Ramp, peak};
+use crate::plumbing::convolver::{Ramp, Stereo, peak};
 use crate::plumbing::grid::Grid;
 use crate::plumbing::maths::flushed;
 use crate::plumbing::simd::*;
@@ -82,8 +82,8 @@ impl Feedback {
         topology: Topology,
         glide: &Glide,
         progress: Ramp,
-        ears: &mut Pair,
-        speakers: &mut Pair,
+        ears: &mut Stereo,
+        speakers: &mut Stereo,
     ) {
         dispatch!(self.level, simd => self.process_with(simd, topology, glide, progress, ears, speakers));
     }
@@ -95,8 +95,8 @@ impl Feedback {
         topology: Topology,
         glide: &Glide,
         progress: Ramp,
-        [left, right]: &mut Pair,
-        speakers: &mut Pair,
+        [left, right]: &mut Stereo,
+        speakers: &mut Stereo,
     ) {
         let fed = peak(left).max(peak(right));
         if fed == 0.0 && self.is_silent() {

@@ -4,11 +4,12 @@ use std::f32::consts::TAU;
 
 use rustfft::num_complex::Complex32;
 
-use super::bass::Bass;
+use super::bass::BassFilter;
 use super::shadow::{Fitter, IN_BAND, MODELLING_S};
 use super::tuning::Tuning;
 use crate::plumbing::grid::Grid;
 use crate::plumbing::maths::lerp;
+use crate::plumbing::matrix_gain::power_gains;
 use crate::plumbing::simd::{LANES, Reals};
 use crate::speakers::pair::plant::Plant;
 
@@ -24,11 +25,11 @@ pub fn find(
     tuning: &Tuning,
     lags: [f32; 2],
     peaks: &mut [Reals],
-) -> Bass {
+) -> BassFilter {
     let hz = &fitter.hz[..IN_BAND];
     let matrices: [Matrix; IN_BAND] =
         std::array::from_fn(|point| matrix(grid, plant, fitter, tuning, lags, point));
-    let bass = Bass::new(hz, &matrices.map(|matrix| greatest_power(matrix) * plant.most_gain.powi(-2)));
+    let bass = BassFilter::new(hz, &matrices.map(|matrix| greatest_power(matrix) * plant.most_gain.powi(-2)));
     let at_points: [f32; IN_BAND] = std::array::from_fn(|point| {
         let [own, other] = bass.at(hz[point]);
         greatest_power(matrices[point].map(|[a, b]| [a * own + b * other, a * other + b * own]))
@@ -83,8 +84,7 @@ fn spread_over_bins(grid: &Grid, hz: &[f32], at_points: &[f32], peaks: &mut [Rea
     }
 }
 
-/// The square of the greater singular value.
-fn greatest_power([[a, b], [c, d]]: Matrix) -> f32 {
-    let mean = (a.norm_sqr() + b.norm_sqr() + c.norm_sqr() + d.norm_sqr()) / 2.0;
-    mean + (mean * mean - (a * d - b * c).norm_sqr()).max(0.0).sqrt()
+fn greatest_power(matrix: Matrix) -> f32 {
+    let (_, most) = power_gains(matrix);
+    most
 }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rustfft::num_complex::Complex32;
 
-use super::bass::Bass;
+use super::bass::BassFilter;
 use super::peaks;
 use super::section::Section;
 use super::shadow::{Curve, Fitter, IN_BAND, MODELLING_S, POINTS};
@@ -12,6 +12,8 @@ use crate::Shadow;
 use crate::head::{Hrtf, HrtfTable, Place};
 use crate::plumbing::convolver::window::Spectra;
 use crate::plumbing::grid::Grid;
+use crate::plumbing::maths::LEAST_POWER;
+use crate::plumbing::matrix_gain::soft_limit;
 use crate::plumbing::simd::*;
 use crate::scene::MOST_LEVEL;
 use crate::speakers::pair::panner::Panner;
@@ -62,7 +64,7 @@ pub struct Tuner {
     remaining: Spectra,
     /// How far the left ear's signal is delayed in front of the loop, and the right one's advanced.
     skew_s: f32,
-    bass: Bass,
+    bass: BassFilter,
     /// The square of the greatest gain from the ears' signals to the loudspeakers.
     peaks: Vec<Reals>,
     /// At each bin, the factor that holds what is being fed to `max_boost`.
@@ -80,7 +82,7 @@ impl Tuner {
             reference: grid.spectrum(),
             remaining: [grid.spectrum(), grid.spectrum()],
             skew_s: 0.0,
-            bass: Bass::default(),
+            bass: BassFilter::default(),
             peaks: vec![Reals::default(); grid.chunks()],
             limits: vec![0.0; grid.chunks() * LANES],
             widened: vec![0.0; grid.chunks() * LANES],
@@ -219,7 +221,7 @@ impl Tuner {
         };
         let round_trip =
             |&unit: &Complex32| (shadows[0].response(unit) * shadows[1].response(unit)).norm_sqr();
-        let peak = self.fitter.units.iter().map(round_trip).fold(1e-12, f32::max).sqrt();
+        let peak = self.fitter.units.iter().map(round_trip).fold(LEAST_POWER, f32::max).sqrt();
         let gain = (MOST_LOOP_GAIN / peak).min(1.0).sqrt();
         for shadow in shadows.iter_mut() {
             shadow.scale(gain);
