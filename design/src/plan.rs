@@ -48,7 +48,7 @@ impl Plan {
         let (mut task, gain) = unit_task(problem)?;
         let arrival = task.arrival();
         let target_peak =
-            task.targets.iter().flatten().filter(|each| !each.is_empty()).map(|each| peak(each).0).min();
+            task.targets.iter().flatten().filter(|each| !each.is_empty()).map(|each| peak(each).index).min();
         let earliest = arrival.saturating_sub(target_peak.unwrap_or(0));
         let ringing = ringing(&task).saturating_sub(arrival);
         let is_room = ringing as f64 > ROOM_RINGING_S * task.rate;

@@ -8,13 +8,11 @@ use earbeam_dsp::Pose;
 use super::doubt::Doubt;
 use super::grid::{BIN_HZ, BINS};
 use super::take::Take;
-use crate::math::{Complex, decibels, fade, onset, peak, widen};
+use crate::math::{Complex, LOUDEST_WITHIN_S, decibels, fade, onset, peak, widen};
 
 /// The window around a response's onset, in seconds: where it begins, is open, begins to close and ends. A head has
 /// rung out by then, and a wall that is a metre away has not yet been heard.
 const WINDOW_S: [f64; 4] = [-0.001, -0.0005, 0.003, 0.005];
-/// A reflection may be louder than the direct sound, but it is not this much later.
-const LOUDEST_WITHIN_S: f64 = 0.03;
 /// The noise is taken this long after the onset or later, if the response lasts so long.
 const QUIET_AFTER_S: f64 = 0.1;
 /// Noise that is nearer to the direct sound leaves less separation than the average head gives.
@@ -54,7 +52,7 @@ impl Direct {
 
 impl Path {
     fn new(response: &[f64], rate: f64) -> Self {
-        let from = peak(response).0.saturating_sub((LOUDEST_WITHIN_S * rate) as usize);
+        let from = peak(response).index.saturating_sub((LOUDEST_WITHIN_S * rate) as usize);
         let onset_s = (from + onset(&response[from..])) as f64 / rate;
         // The room has died away by the last windows, and `measure` fades out only after them.
         let quiet_s = [0.75, 0.8, 0.85].map(|share| share * response.len() as f64 / rate);

@@ -80,7 +80,7 @@ impl Expected {
         let metres = point.iter().map(|x| x * x).sum::<f32>().sqrt().max(0.1);
         let flight_s = f64::from(metres / SPEED_OF_SOUND_M_S);
         let hrtf = average.spectra(point, RATE);
-        let through_air = |(bin, value): (usize, &rustfft::num_complex::Complex32)| {
+        let through_air = |(bin, value): (usize, &realfft::num_complex::Complex32)| {
             let air = Complex::from_polar(f64::from(metres.recip()), -TAU * bin as f64 * BIN_HZ * flight_s);
             air * Complex::new(value.re.into(), value.im.into())
         };

@@ -9,13 +9,13 @@ use std::f64::consts::{PI, TAU};
 
 use earbeam_dsp::fit::{Curve, KNOT_HZ, KNOTS, Patch, covariance};
 use earbeam_dsp::{Direction, Loudspeakers};
-use rustfft::num_complex::Complex32;
+use realfft::num_complex::Complex32;
 
 use super::direct::Direct;
 use super::grid::{BIN_HZ, BINS, BINS_PER_KNOT};
 use super::ratio::Ratio;
 use super::trims::Trims;
-use crate::math::{Banded, Complex, fade};
+use crate::math::{BandedCholesky, Complex, fade};
 
 /// The standard deviation of a loudspeaker's tone against its fellows', in nepers: 0.9 dB.
 const TONE_SPREAD: f64 = 0.1;
@@ -75,7 +75,7 @@ pub(super) fn solve(
             row[index] += observations[index][knot].variance;
             row
         };
-        let factor = Banded::factor(of_head.iter().zip(&of_tone).enumerate().map(row).collect());
+        let factor = BandedCholesky::factor(of_head.iter().zip(&of_tone).enumerate().map(row).collect());
         let levels = factor.solve(observations.iter().map(|each| each[knot].log.re).collect());
         let phases = factor.solve(observations.iter().map(|each| each[knot].log.im).collect());
         for (index, ratio) in ratios.iter().enumerate() {

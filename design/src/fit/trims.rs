@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::doubt::Doubt;
 use super::grid::BIN_HZ;
 use super::ratio::Ratio;
-use crate::math::{Banded, Complex};
+use crate::math::{BandedCholesky, Complex};
 
 /// From 250 Hz to 2 kHz, where heads are most alike.
 const ALIKE_BINS: Range<usize> = 8..65;
@@ -120,5 +120,5 @@ fn from_differences(summaries: &[Summary], speakers: usize, difference: fn(&Summ
         side[speaker] += difference(summary);
         side[reference] -= difference(summary);
     }
-    Banded::factor(normal).solve(side)
+    BandedCholesky::factor(normal).solve(side)
 }

@@ -4,8 +4,10 @@ use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64 as Complex;
 
-use super::{Complex, fade};
+use super::vector::add_scaled;
+use super::window::fade;
 
 thread_local! {
     static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
@@ -16,7 +18,7 @@ pub fn spectrum(samples: &[f64], size: usize) -> Vec<Complex> {
     let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
     let (mut padded, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
     for lap in samples.chunks(size) {
-        super::add_scaled(&mut padded, 1.0, lap);
+        add_scaled(&mut padded, 1.0, lap);
     }
     plan.process(&mut padded, &mut bins).expect("the plan made both buffers");
     bins
@@ -26,7 +28,8 @@ pub fn spectrum(samples: &[f64], size: usize) -> Vec<Complex> {
 pub fn signal(bins: impl IntoIterator<Item = Complex>) -> Vec<f64> {
     let mut bins: Vec<_> = bins.into_iter().collect();
     let size = 2 * (bins.len() - 1);
-    (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
+    bins[0].im = 0.0;
+    bins[size / 2].im = 0.0;
     let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(size));
     let mut samples = plan.make_output_vec();
     plan.process(&mut bins, &mut samples).expect("the sizes match and both ends are real");
@@ -76,7 +79,7 @@ impl Convolver {
     /// The output for the next block, which is given as its spectrum on twice its length.
     pub fn process(&mut self, block: &[Complex]) -> Vec<f64> {
         let mut output = signal(block.iter().zip(&self.filter).map(|(x, h)| x * h));
-        super::add_scaled(&mut output, 1.0, &self.tail);
+        add_scaled(&mut output, 1.0, &self.tail);
         self.tail = output.split_off(self.tail.len());
         output
     }

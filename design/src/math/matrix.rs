@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Index, Mul, Sub};
 
-use super::Complex;
+use realfft::num_complex::Complex64 as Complex;
 
 #[derive(Clone, Debug)]
 pub struct Matrix {

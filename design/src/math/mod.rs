@@ -1,76 +1,20 @@
 //! The numerical tools that the methods share. All work in double precision.
 
-mod banded;
+mod cholesky;
 mod fft;
 mod matrix;
 mod noise;
+mod peak;
 mod toeplitz;
+mod vector;
+mod window;
 
-pub use banded::Banded;
+pub use cholesky::BandedCholesky;
 pub use fft::{Convolver, bin_hz, convolve, delay_phasor, signal, spectrum, zero_phase_fir};
 pub use matrix::Matrix;
 pub use noise::Noise;
+pub use peak::{LOUDEST_WITHIN_S, ONSET_SHARE, onset, peak};
+pub use realfft::num_complex::Complex64 as Complex;
 pub use toeplitz::solve_toeplitz;
-
-pub type Complex = rustfft::num_complex::Complex64;
-
-/// The inner product over the shorter of the two.
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Separate sums let the compiler use vector instructions, which one running sum forbids.
-    const LANES: usize = 16;
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let quarters: [f64; 4] = std::array::from_fn(|n| (sums[n] + sums[n + 4]) + (sums[n + 8] + sums[n + 12]));
-    quarters.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-/// Adds `factor` times `other` to `sum`, over the shorter of the two.
-pub fn add_scaled(sum: &mut [f64], factor: f64, other: &[f64]) {
-    for (sum, other) in sum.iter_mut().zip(other) {
-        *sum += factor * other;
-    }
-}
-
-pub fn energy(samples: &[f64]) -> f64 {
-    dot(samples, samples)
-}
-
-/// The place and the value of the sample with the largest magnitude.
-pub fn peak(samples: &[f64]) -> (usize, f64) {
-    let larger =
-        |best: (usize, f64), (at, &x): (usize, &f64)| if x.abs() > best.1.abs() { (at, x) } else { best };
-    samples.iter().enumerate().fold((0, 0.0), larger)
-}
-
-/// Where a response begins: its first sample within 20 dB of its peak.
-pub fn onset(samples: &[f64]) -> usize {
-    let threshold = 0.1 * peak(samples).1.abs();
-    samples.iter().position(|x| x.abs() >= threshold).unwrap_or(0)
-}
-
-/// A raised cosine in `x` that is 0 at and beyond `closed`, and 1 at and beyond `open`.
-pub fn fade(x: f64, closed: f64, open: f64) -> f64 {
-    if closed == open {
-        return 1.0;
-    }
-    0.5 - 0.5 * (std::f64::consts::PI * ((x - closed) / (open - closed)).clamp(0.0, 1.0)).cos()
-}
-
-/// A ratio of powers in decibels. Silence is -300 dB, so that figures stay finite.
-pub fn decibels(power: f64) -> f64 {
-    10.0 * power.max(1e-30).log10()
-}
-
-pub fn widen(samples: &[f32], gain: f64) -> Vec<f64> {
-    samples.iter().map(|&x| gain * f64::from(x)).collect()
-}
-
-pub fn narrow(samples: &[f64], gain: f64) -> Vec<f32> {
-    samples.iter().map(|&x| (gain * x) as f32).collect()
-}
+pub use vector::{add_scaled, decibels, dot, energy, narrow, widen};
+pub use window::fade;

@@ -1,6 +1,7 @@
 //! Symmetric block-Toeplitz systems, by the multichannel Levinson recursion (Wiggins and Robinson 1965).
 
-use super::{Matrix, add_scaled, dot};
+use super::matrix::Matrix;
+use super::vector::{add_scaled, dot};
 
 /// Solves Σ R(k − l) x(l) = y(k) for each right-hand side y, in 1.5 · channels³ · taps² steps.
 ///

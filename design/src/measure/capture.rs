@@ -120,19 +120,19 @@ impl<'a> Capture<'a> {
             (earliest..envelope.len() as isize).map(|first| score(&envelope, &offsets, first)).collect();
 
         // A start that lacks under half a pulse of the best one's score is as good.
-        let least = peak(&scores).1 * (1.0 - 0.5 / shots.len().max(2) as f64);
+        let least = peak(&scores).value * (1.0 - 0.5 / shots.len().max(2) as f64);
         let (mut captures, apart) = (Vec::new(), length / cell / 2);
         while captures.len() < MOST_PLACES {
-            let (index, best) = peak(&scores);
-            if best < least {
+            let best = peak(&scores);
+            if best.value < least {
                 break;
             }
-            let first = earliest + index as isize;
+            let first = earliest + best.index as isize;
             let pulses = first - 3 * SLACK..=first + last_offset + apart as isize;
             let start = first as f64 * cell as f64 - length as f64;
             captures.push(Self { start, has_strays: has_strays(&envelope, pulses), ..*self });
-            let end = (index + apart).min(scores.len());
-            scores[index.saturating_sub(apart)..end].fill(0.0);
+            let end = (best.index + apart).min(scores.len());
+            scores[best.index.saturating_sub(apart)..end].fill(0.0);
         }
         captures
     }

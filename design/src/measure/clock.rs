@@ -123,7 +123,7 @@ fn dropout(repeats: &[Repeat], rate: f64) -> Error {
     let drift = drifts.filter(|drift| drift.abs() < MOST_DRIFT).min_by(|a, b| a.abs().total_cmp(&b.abs()));
     let Some(drift) = drift else { return trim::differ(repeats[0].speaker) };
     let missing: Vec<_> = repeats.iter().map(|repeat| (drift * repeat.span - repeat.lag) / rate).collect();
-    let seconds = peak(&missing).1;
+    let seconds = peak(&missing).value;
     // A sweep that was cut in two, or that lies outside its take, can seem to have any lag.
     let what = if seconds.abs() < LONGEST_SURE_S {
         warnings::jump(seconds)
@@ -146,7 +146,7 @@ pub(super) fn lag(first: &[Vec<f64>], second: &[Vec<f64>], rate: f64) -> f64 {
             *sum += RELIABLE.shape(bin_hz(bin, size, rate)) * first[bin].conj() * second[bin];
         }
     }
-    let whole = (peak(&signal(cross.iter().copied())).0 + size / 2) % size;
+    let whole = (peak(&signal(cross.iter().copied())).index + size / 2) % size;
     let mut lag = whole as f64 - (size / 2) as f64;
     // Newton's method on the cross-correlation between its samples.
     for _ in 0..5 {

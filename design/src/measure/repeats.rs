@@ -33,7 +33,7 @@ pub(super) fn compare(
     let loudest = first.iter().map(|ear| energy(ear)).fold(0.0, f64::max);
     let (mut wander_s, mut change_db, mut is_disturbed) = (0.0_f64, 0.0_f64, false);
     for ear in (0..first.len()).filter(|&ear| energy(&first[ear]) > 0.01 * loudest) {
-        let time = peak(&first[ear]).0;
+        let time = peak(&first[ear]).index;
         let level_db = |take: &Take| decibels(octaves(&take[ear], time, rate)[MIDDLE].iter().sum());
         change_db =
             takes.iter().map(|take| (level_db(take) - level_db(first)).abs()).fold(change_db, f64::max);

@@ -10,5 +10,5 @@ pub(super) type Take = Vec<Vec<f64>>;
 
 /// Whether a response has a peak that noise cannot explain.
 pub(super) fn is_heard(response: &[f64]) -> bool {
-    peak(response).1.abs() > NOISE_CREST_FACTOR * (energy(response) / response.len() as f64).sqrt()
+    peak(response).magnitude() > NOISE_CREST_FACTOR * (energy(response) / response.len() as f64).sqrt()
 }

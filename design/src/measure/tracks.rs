@@ -8,6 +8,8 @@ use crate::math::{bin_hz, decibels, peak, spectrum};
 
 /// What is 40 dB under the loudest has come through a wire's insulation, and not through the air.
 const FAINT: f64 = 0.01;
+/// Loudspeakers whose peaks are all within this share of the highest, 0.4 dB, and on one sample, were mixed in a wire.
+const ALIKE: f64 = 0.95;
 /// No loudspeaker is this flat at an ear, from its highest level to its lowest.
 const FLAT_DB: f64 = 2.0;
 /// How long before and after its peak a response is tested for flatness.
@@ -26,7 +28,7 @@ pub(super) fn ears(shots: &[Shot], takes: &[Take], highest_hz: f64, rate: f64) -
         responses(track)
             .into_iter()
             .filter(|each| is_heard(each))
-            .map(|each| peak(each).1.abs())
+            .map(|each| peak(each).magnitude())
             .fold(0.0, f64::max)
     };
     let (loopbacks, others): (Vec<_>, Vec<_>) = (0..tracks)
@@ -59,12 +61,13 @@ pub(super) fn ears(shots: &[Shot], takes: &[Take], highest_hz: f64, rate: f64) -
 /// Whether a track gets the loudspeakers' signals through a wire: uncoloured, and either not all of them or all alike.
 fn is_loopback(responses: &[&[f64]], highest_hz: f64, rate: f64) -> bool {
     let peaks: Vec<_> = responses.iter().map(|response| peak(response)).collect();
-    let highest = peaks.iter().map(|peak| peak.1.abs()).fold(0.0, f64::max);
+    let highest = peaks.iter().map(|peak| peak.magnitude()).fold(0.0, f64::max);
     let heard: Vec<_> =
-        (0..peaks.len()).filter(|&speaker| peaks[speaker].1.abs() > FAINT * highest).collect();
-    let are_alike = peaks.iter().all(|&(time, height)| time == peaks[0].0 && height.abs() > 0.95 * highest);
+        (0..peaks.len()).filter(|&speaker| peaks[speaker].magnitude() > FAINT * highest).collect();
+    let are_alike =
+        peaks.iter().all(|peak| peak.index == peaks[0].index && peak.magnitude() > ALIKE * highest);
     let is_flat = |&speaker: &usize| {
-        let (response, time) = (responses[speaker], peaks[speaker].0);
+        let (response, time) = (responses[speaker], peaks[speaker].index);
         let reach = (AROUND_PEAK_S * rate) as usize;
         let around = &response[time.saturating_sub(reach)..(time + reach).min(response.len())];
         let size = (2 * reach).next_power_of_two();

@@ -1,7 +1,7 @@
 //! Cuts each loudspeaker's response out of its takes, from the first sound to where the room sinks into the noise.
 
 use super::take::{NOISE_CREST_FACTOR, Take};
-use crate::math::{add_scaled, decibels, energy, fade, peak};
+use crate::math::{LOUDEST_WITHIN_S, ONSET_SHARE, add_scaled, decibels, energy, fade, peak};
 use crate::task::Bank;
 use crate::{Error, Problem};
 
@@ -9,8 +9,6 @@ use crate::{Error, Problem};
 const LEAD_S: f64 = 0.002;
 /// How long after its peak a response counts as direct sound, in which two takes must agree.
 const DIRECT_S: f64 = 0.005;
-/// A reflection may be louder than the direct sound, but it is not this much later.
-const LOUDEST_WITHIN_S: f64 = 0.03;
 
 /// One loudspeaker at each ear.
 pub(super) struct Response {
@@ -33,7 +31,8 @@ impl Response {
         };
         let (ears, noises) = (mix(1.0), mix(-1.0));
         let loudest = loudest(&ears);
-        let (time, height) = peak(loudest);
+        let peak = peak(loudest);
+        let time = peak.index;
         let direct = time.saturating_sub(8)..(time + (DIRECT_S * rate) as usize).min(loudest.len());
         let early = |signals: &Take| signals.iter().map(|each| energy(&each[direct.clone()])).sum::<f64>();
         if early(&noises) > 0.5 * early(&ears) {
@@ -42,7 +41,7 @@ impl Response {
         let from = time.saturating_sub((LOUDEST_WITHIN_S * rate) as usize);
         let noise = (energy(loudest) / loudest.len() as f64).sqrt();
         // The onset is within 20 dB of the peak, and clear of the noise.
-        let threshold = (0.1 * height.abs()).max(0.75 * NOISE_CREST_FACTOR * noise);
+        let threshold = (ONSET_SHARE * peak.magnitude()).max(0.75 * NOISE_CREST_FACTOR * noise);
         let onset =
             (from..time).find(|&at| ears.iter().any(|ear| ear[at].abs() >= threshold)).unwrap_or(time);
         Ok(Self { ears, noises, onset })
@@ -57,7 +56,7 @@ pub(super) fn differ(speaker: usize) -> Error {
 }
 
 fn loudest(ears: &Take) -> &[f64] {
-    ears.iter().max_by(|a, b| peak(a).1.abs().total_cmp(&peak(b).1.abs())).map_or(&[], Vec::as_slice)
+    ears.iter().max_by(|a, b| peak(a).magnitude().total_cmp(&peak(b).magnitude())).map_or(&[], Vec::as_slice)
 }
 
 /// The responses at one length, and the lowest ratio in dB of one's energy to that of its noise. With `window_s`,
@@ -122,8 +121,8 @@ fn decay_end(ears: &[Vec<f64>], noises: &[Vec<f64>], rate: f64) -> usize {
     };
     let (sound, noise) = (envelope(ears), envelope(noises));
     // Hum and rumble swing from one block to the next, so the noise is that of the loudest block nearby.
-    let nearby = |at: usize| peak(&noise[at.saturating_sub(5)..(at + 5).min(noise.len())]).1;
-    let floor = (DYNAMIC_RANGE * peak(&sound).1).max(ABOVE_NOISE * steady_noise(ears) * block as f64);
+    let nearby = |at: usize| peak(&noise[at.saturating_sub(5)..(at + 5).min(noise.len())]).value;
+    let floor = (DYNAMIC_RANGE * peak(&sound).value).max(ABOVE_NOISE * steady_noise(ears) * block as f64);
     let last_clear = (0..sound.len()).rfind(|&at| sound[at] > floor.max(ABOVE_NOISE * nearby(at)));
     last_clear.map_or(0, |at| (at + 2) * block)
 }

@@ -45,11 +45,11 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
         // τ of eq. 6. It is sought in the favoured loudspeaker's own filters, so that it holds where the
         // loudspeakers' distances differ, and it keeps the peak's sign, for one that is wired in reverse.
         let peaks = inverse.iter().map(|ear| peak(&signal(ear[favoured].iter().copied())));
-        let (time, height) = peaks.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
+        let highest = peaks.max_by(|a, b| a.magnitude().total_cmp(&b.magnitude())).unwrap_or_default();
         each_bin(&mut inverse, &mut part_of(progress, 1, stages), &|bin, inverse| {
             let plain =
                 Matrix::from_fn(task.speakers(), task.ears(), |speaker, ear| inverse[ear][speaker][bin]);
-            let phase = height.signum() * delay_phasor(bin, size, time as f64);
+            let phase = highest.value.signum() * delay_phasor(bin, size, highest.index as f64);
             favour(&Matrix::at_bin(&paths, bin), plain, favoured, phase, shaping.max_gain)
         });
     }
@@ -117,12 +117,12 @@ fn pass_outside(task: &Task, inverse: &mut Spectra, size: usize, max_gain: f64) 
     for (paths, filters) in task.paths.iter().zip(inverse) {
         let loudest =
             (0..paths.len()).max_by(|&a, &b| energy(&paths[a]).total_cmp(&energy(&paths[b]))).unwrap_or(0);
-        let (arrival, height) = peak(&paths[loudest]);
+        let arrival = peak(&paths[loudest]);
         let level = mean_level(std::iter::once(&paths[loudest]), task.band, task.rate);
-        let gain = height.signum() * level.recip().min(max_gain);
+        let gain = arrival.value.signum() * level.recip().min(max_gain);
         for (bin, value) in filters[loudest].iter_mut().enumerate() {
             let outside = 1.0 - task.band.shape(bin_hz(bin, size, task.rate));
-            *value += gain * outside * delay_phasor(bin, size, -(arrival as f64));
+            *value += gain * outside * delay_phasor(bin, size, -(arrival.index as f64));
         }
     }
 }

@@ -5,7 +5,7 @@
 //! the distance from the optimum. With the loudspeakers' taps interleaved, each step's matrix is banded.
 
 use super::progress::part_of;
-use crate::math::{Banded, add_scaled, dot, peak};
+use crate::math::{BandedCholesky, add_scaled, dot, peak};
 use crate::task::{Bank, Task};
 
 /// The error may pass the proven lower bound by this share.
@@ -91,7 +91,7 @@ impl Program {
     }
 
     /// The factors of (WC)ᵀ D WC, where D is the sum of the halves of `scales`.
-    fn normal_matrix(&self, scales: &[f64]) -> Banded {
+    fn normal_matrix(&self, scales: &[f64]) -> BandedCholesky {
         let (upper, lower) = scales.split_at(self.wanted.len());
         let length = self.paths[0][0].len();
         let row = |unknown: usize| {
@@ -111,11 +111,11 @@ impl Program {
             row[last] *= if self.speakers > self.paths.len() { 1.0 + 1e-11 } else { 1.0 + 1e-14 };
             row
         };
-        Banded::factor((0..self.unknowns).map(row).collect())
+        BandedCholesky::factor((0..self.unknowns).map(row).collect())
     }
 
     fn solve(&self, progress: &mut dyn FnMut(f64)) -> Vec<f64> {
-        let scale = peak(&self.wanted).1.abs();
+        let scale = peak(&self.wanted).magnitude();
         let (mut taps, mut bound) = (vec![0.0; self.unknowns], 1.5 * scale);
         let mut slacks: Vec<_> =
             [1.0, -1.0].iter().flat_map(|side| self.wanted.iter().map(move |a| bound + side * a)).collect();

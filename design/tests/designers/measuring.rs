@@ -53,7 +53,7 @@ pub fn measured(recording: &[Vec<f32>], rate: u32, window_s: Option<f64>) -> Res
 
 /// The error of all the paths at once, after the best common gain and delay, from 100 Hz to 5 kHz.
 pub fn mismatch_db(found: &Bank, room: &Bank) -> f64 {
-    use rustfft::num_complex::Complex64;
+    use realfft::num_complex::Complex64;
     let phasor = |hz: f64, samples: f64| Complex64::cis(-2.0 * PI * hz * samples / f64::from(RATE));
     let spectra = |bank: &Bank| -> Vec<(f64, Complex64)> {
         let at = |path: &[f32], hz| {

@@ -1,11 +1,11 @@
 //! Symmetric positive-definite band matrices.
 
-use super::{add_scaled, dot};
+use super::vector::{add_scaled, dot};
 
 /// The Cholesky factor of a band matrix. Each row ends on the diagonal.
-pub struct Banded(Vec<Vec<f64>>);
+pub struct BandedCholesky(Vec<Vec<f64>>);
 
-impl Banded {
+impl BandedCholesky {
     /// Factors the matrix whose lower rows these are, each from its first entry in the band to the diagonal.
     pub fn factor(mut rows: Vec<Vec<f64>>) -> Self {
         // Several rows are eliminated at once, so that each earlier row is fetched from memory less often.
