@@ -1,8 +1,9 @@
 //! What filters deliver to the ears.
 
 use crate::Band;
-use crate::math::{Complex, Matrix, bin_hz, decibels, spectrum, widen};
-use crate::task::{Bank, Spectra, Task, spectra};
+use crate::bank::{Bank, Input, Speaker};
+use crate::math::{Complex, Matrix, bin_hz, decibels, spectra, spectrum, widen};
+use crate::task::Task;
 
 /// Where separation and deviation are summed up if a problem has no band: there a canceller does its work.
 const CANCELLED: Band = Band { low_hz: 250.0, high_hz: 5_000.0 };
@@ -55,13 +56,21 @@ pub struct Level {
 
 /// The most by which filters, as `[input][loudspeaker][tap]`, amplify any input at any frequency.
 pub fn peak_gain_db(filters: &[Vec<Vec<f32>>]) -> f64 {
-    let filters = filters.iter().map(|row| row.iter().map(|filter| widen(filter, 1.0)).collect()).collect();
-    decibels(peak_gain(&filters, 1.0, |_| true).powi(2))
+    decibels(peak_gain(&widened(filters, 1.0), 1.0, |_| true).powi(2))
+}
+
+/// A caller's filters in double precision, times `gain`.
+pub(crate) fn widened(filters: &[Vec<Vec<f32>>], gain: f64) -> Bank<Input, Speaker> {
+    filters.iter().map(|row| row.iter().map(|filter| widen(filter, gain)).collect()).collect()
 }
 
 /// The largest singular value at the frequencies that `counts`.
-pub(crate) fn peak_gain(filters: &Bank, rate: f64, counts: impl Fn(f64) -> bool) -> f64 {
-    let taps = filters.iter().flatten().map(Vec::len).max().unwrap_or(0);
+pub(crate) fn peak_gain<Output>(
+    filters: &Bank<Input, Output>,
+    rate: f64,
+    counts: impl Fn(f64) -> bool,
+) -> f64 {
+    let taps = filters.signals().map(Vec::len).max().unwrap_or(0);
     if taps == 0 {
         return 0.0;
     }
@@ -87,7 +96,7 @@ struct Heard {
 }
 
 impl Heard {
-    fn new(task: &Task, ear: usize, filters: &Spectra, size: usize) -> Self {
+    fn new(task: &Task, ear: usize, filters: &Bank<Input, Speaker, Complex>, size: usize) -> Self {
         let paths: Vec<_> = task.paths[ear].iter().map(|path| spectrum(path, size)).collect();
         let [mut wanted, mut direct, mut crosstalk, mut error] = [(); 4].map(|()| vec![0.0; size / 2 + 1]);
         for (input, filters) in filters.iter().enumerate() {
@@ -104,7 +113,7 @@ impl Heard {
     }
 }
 
-pub(crate) fn assess(task: &Task, filters: &Bank, gain: f64) -> Figures {
+pub(crate) fn assess(task: &Task, filters: &Bank<Input, Speaker>, gain: f64) -> Figures {
     let size = task.span().max(task.rate as usize / 2).next_power_of_two();
     let peak_gain_db = decibels((gain * peak_gain(filters, task.rate, |_| true)).powi(2));
     let filters = spectra(filters, size);

@@ -16,6 +16,7 @@
 //! ```
 
 mod band;
+mod bank;
 mod error;
 mod figures;
 #[doc(hidden)]
@@ -30,6 +31,7 @@ mod problem;
 mod task;
 
 pub use band::Band;
+pub use bank::{Filters, Responses};
 pub use error::Error;
 pub use figures::{Figures, Level, Separation, peak_gain_db};
 pub use learning::Learning;

@@ -2,11 +2,12 @@
 
 use earbeam_dsp::{Head, Pose, SPEED_OF_SOUND_M_S};
 
+use crate::Responses;
 use crate::math::{Complex, delay_phasor, narrow, signal};
 
 /// The responses, as `[loudspeaker][ear][sample]`, of a head in `pose` to loudspeakers at these points in
 /// free field. The nearest one has a gain of 1 and arrives after 2 ms; the others follow 1/r and come later.
-pub fn free_field_responses(head: &Head, pose: Pose, speakers: &[[f32; 3]], rate: u32) -> Vec<Vec<Vec<f32>>> {
+pub fn free_field_responses(head: &Head, pose: Pose, speakers: &[[f32; 3]], rate: u32) -> Responses {
     // The near ear hears a sound before the middle of the head does, and a response rings before its peak.
     let lead = (0.002 * f64::from(rate)).round();
     let taps = Head::taps(rate);

@@ -2,17 +2,21 @@
 
 use earbeam_dsp::FilterSet;
 
+use crate::bank::{Bank, Filters};
 use crate::figures::{self, Figures};
 use crate::math::{energy, narrow, peak, widen};
 use crate::methods::{self, Shaping};
 use crate::problem::is_silent;
-use crate::task::{Bank, Task, mean_level};
+use crate::task::{Task, mean_level};
 use crate::{Band, Error, Learning, Method, Problem};
 
 /// A head and a loudspeaker have died away by then, so a response that rings for longer is a room's.
 const ROOM_RINGING_S: f64 = 0.025;
 /// A band whose level is under this share of the whole spectrum's, -100 dB, holds no sound.
 const SILENT_BAND: f64 = 1e-5;
+/// Least squares is tried while planning if its filters are this many times shorter than its longest. Its work grows
+/// with the square of the taps, so that is a thousandth of its longest time.
+const TRIAL_DIVISOR: usize = 32;
 
 /// A checked problem, ready to be solved.
 #[derive(Clone, Debug)]
@@ -29,7 +33,7 @@ pub struct Plan {
 #[non_exhaustive]
 pub struct Design {
     /// `[input][loudspeaker][tap]`.
-    pub filters: Vec<Vec<Vec<f32>>>,
+    pub filters: Filters,
     /// How an adaptive method got there.
     pub learning: Option<Learning>,
 }
@@ -48,7 +52,7 @@ impl Plan {
         let (mut task, gain) = unit_task(problem)?;
         let arrival = task.arrival();
         let target_peak =
-            task.targets.iter().flatten().filter(|each| !each.is_empty()).map(|each| peak(each).index).min();
+            task.targets.signals().filter(|each| !each.is_empty()).map(|each| peak(each).index).min();
         let earliest = arrival.saturating_sub(target_peak.unwrap_or(0));
         let ringing = ringing(&task).saturating_sub(arrival);
         let is_room = ringing as f64 > ROOM_RINGING_S * task.rate;
@@ -90,7 +94,7 @@ impl Plan {
 
     /// Whether least squares, which has no limit on its gain, happens to keep to the default one.
     fn is_quick_and_gentle(&self) -> bool {
-        self.task.taps <= self.method.most_taps(&self.task) / 32 && {
+        self.task.taps <= self.method.most_taps(&self.task) / TRIAL_DIVISOR && {
             let (filters, _) = methods::solve(self.method, &self.task, self.shaping, &mut |_| {});
             figures::peak_gain(&filters, self.task.rate, |_| true) <= self.shaping.max_gain
         }
@@ -123,8 +127,7 @@ impl Plan {
     pub fn solve(&self, progress: &mut dyn FnMut(f64)) -> Design {
         let (filters, learning) = methods::solve(self.method, &self.task, self.shaping, progress);
         progress(1.0);
-        let filters = filters.iter().map(|row| row.iter().map(|filter| narrow(filter, self.gain)).collect());
-        Design { filters: filters.collect(), learning }
+        Design { filters: filters.map(|filter| narrow(filter, self.gain)).into_rows(), learning }
     }
 
     /// What any filters, as `[input][loudspeaker][tap]`, deliver to this problem's ears.
@@ -136,9 +139,7 @@ impl Plan {
             filters.len() == self.task.inputs()
                 && filters.iter().all(|row| row.len() == self.task.speakers())
         );
-        let filters =
-            filters.iter().map(|row| row.iter().map(|filter| widen(filter, 1.0 / self.gain)).collect());
-        figures::assess(&self.task, &filters.collect(), self.gain)
+        figures::assess(&self.task, &figures::widened(filters, 1.0 / self.gain), self.gain)
     }
 }
 
@@ -175,36 +176,39 @@ fn unit_task(problem: &Problem) -> Result<(Task, f64), Error> {
     let ears = problem.responses[0].len();
     let length = problem.responses.iter().flatten().map(Vec::len).max().unwrap_or(0);
     let path = |samples: &[f32]| [widen(samples, 1.0), vec![0.0; length - samples.len()]].concat();
-    let mut paths: Bank =
-        (0..ears).map(|ear| problem.responses.iter().map(|each| path(&each[ear])).collect()).collect();
-    let mut targets: Bank = match &problem.target {
-        Some(target) => {
-            let at_ear =
-                |samples: &Vec<f32>| if is_silent(samples) { Vec::new() } else { widen(samples, 1.0) };
-            vec![target.iter().map(at_ear).collect()]
-        }
-        None => {
-            let impulse = |input: usize, ear: usize| if ear == input { vec![1.0] } else { Vec::new() };
-            (0..ears).map(|input| (0..ears).map(|ear| impulse(input, ear)).collect()).collect()
-        }
+    let mut paths =
+        Bank::from_fn(ears, problem.responses.len(), |ear, speaker| path(&problem.responses[speaker][ear]));
+    let mut targets = match &problem.target {
+        Some(target) => Bank::from_fn(1, ears, |_, ear| {
+            if is_silent(&target[ear]) { Vec::new() } else { widen(&target[ear], 1.0) }
+        }),
+        None => Bank::from_fn(ears, ears, |input, ear| if ear == input { vec![1.0] } else { Vec::new() }),
     };
-    let normalise = |bank: &mut Bank, what: &str| {
-        let level_in = |band| mean_level(bank.iter().flatten().filter(|each| !each.is_empty()), band, rate);
-        let level = level_in(band);
-        let has_sound = level > SILENT_BAND * level_in(Band::ALL);
-        Error::unless(has_sound, "band", format_args!("there is no sound in it in the {what}"))?;
-        for x in bank.iter_mut().flatten().flatten() {
-            *x /= level;
-        }
-        Ok(level)
-    };
-    let gain = normalise(&mut targets, "target")? / normalise(&mut paths, "responses")?;
+    let gain =
+        normalise(&mut targets, band, rate, "target")? / normalise(&mut paths, band, rate, "responses")?;
     let gain = if problem.normalise { 1.0 } else { gain };
     let Problem { cross_weight, iterations, seed, .. } = *problem;
     let tightened = [0; 2];
     let task =
         Task { rate, paths, targets, taps: 1, delay: 0, band, cross_weight, tightened, iterations, seed };
     Ok((task, gain))
+}
+
+/// Brings the signals to a mean level of 1 in the band, and gives the level that they had.
+fn normalise<Row, Column>(
+    bank: &mut Bank<Row, Column>,
+    band: Band,
+    rate: f64,
+    what: &str,
+) -> Result<f64, Error> {
+    let level_in = |band| mean_level(bank.signals().filter(|each| !each.is_empty()), band, rate);
+    let level = level_in(band);
+    let has_sound = level > SILENT_BAND * level_in(Band::ALL);
+    Error::unless(has_sound, "band", format_args!("there is no sound in it in the {what}"))?;
+    for sample in bank.values_mut() {
+        *sample /= level;
+    }
+    Ok(level)
 }
 
 /// The sample by which every path and target has given all but -35 dB of its energy.
@@ -217,5 +221,5 @@ fn ringing(task: &Task) -> usize {
         };
         samples.iter().rposition(spent).unwrap_or(0)
     };
-    task.paths.iter().chain(&task.targets).flatten().map(end).max().unwrap_or(0)
+    task.paths.signals().chain(task.targets.signals()).map(end).max().unwrap_or(0)
 }

@@ -2,7 +2,7 @@
 
 use earbeam_dsp::{FilterSet, Format};
 
-use crate::{Band, Error, Method};
+use crate::{Band, Error, Method, Responses};
 
 /// Measured responses, and what filters should make of them. What is left `None` is chosen to suit them.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,7 +11,7 @@ pub struct Problem {
     /// Samples a second.
     pub rate: u32,
     /// Impulse responses as `[loudspeaker][ear][sample]`. They are used as given.
-    pub responses: Vec<Vec<Vec<f32>>>,
+    pub responses: Responses,
     /// What the ears should get from a single input, as `[ear][sample]`. Without it, there is an input
     /// for each ear, which that ear alone should hear.
     pub target: Option<Vec<Vec<f32>>>,
@@ -48,7 +48,7 @@ impl Problem {
     pub const DEFAULT_MAX_BOOST_DB: f64 = 12.0;
 
     /// The problem of bringing each input to its own ear, with every option at its default.
-    pub fn new(rate: u32, responses: Vec<Vec<Vec<f32>>>) -> Self {
+    pub fn new(rate: u32, responses: Responses) -> Self {
         Self {
             rate,
             responses,

@@ -1,21 +1,11 @@
 //! A problem as the methods see it: checked, complete and at unit level.
 
 use crate::Band;
-use crate::math::{Complex, bin_hz, onset, spectrum};
+use crate::bank::{Bank, Ear, Input, Speaker};
+use crate::math::{bin_hz, onset, spectrum};
 
 /// After so many tightenings, power outside the band costs as much as an error inside it.
 pub const MOST_TIGHTENINGS: i32 = 5;
-
-/// Signals by two indices and then by sample, such as filters as `[input][loudspeaker][tap]`.
-pub type Bank = Vec<Vec<Vec<f64>>>;
-
-/// A bank's spectra, by the same two indices and then by bin.
-pub type Spectra = Vec<Vec<Vec<Complex>>>;
-
-/// The spectra of a bank on `size` points.
-pub fn spectra(bank: &Bank, size: usize) -> Spectra {
-    bank.iter().map(|row| row.iter().map(|signal| spectrum(signal, size)).collect()).collect()
-}
 
 /// The RMS gain of some responses over a band.
 pub fn mean_level<'a>(responses: impl Iterator<Item = &'a Vec<f64>>, band: Band, rate: f64) -> f64 {
@@ -34,10 +24,10 @@ pub fn mean_level<'a>(responses: impl Iterator<Item = &'a Vec<f64>>, band: Band,
 #[derive(Clone, Debug)]
 pub struct Task {
     pub rate: f64,
-    /// `[ear][loudspeaker]`, all of one length.
-    pub paths: Bank,
-    /// What each ear should get, as `[input][ear]`, before the delay. It is empty where that is nothing.
-    pub targets: Bank,
+    /// The plant: impulse responses, all of one length.
+    pub paths: Bank<Ear, Speaker>,
+    /// What each ear should get, before the delay. It is empty where that is nothing.
+    pub targets: Bank<Input, Ear>,
     pub taps: usize,
     pub delay: usize,
     pub band: Band,
@@ -67,7 +57,7 @@ impl Task {
 
     /// The samples at an ear that hold all of the sound and all of its target.
     pub fn span(&self) -> usize {
-        let target = self.targets.iter().flatten().map(Vec::len).max().unwrap_or(0);
+        let target = self.targets.signals().map(Vec::len).max().unwrap_or(0);
         (self.path_length() + self.taps - 1).max(self.delay + target)
     }
 
@@ -106,10 +96,17 @@ impl Task {
         [&vec![0.0; self.delay][..], &self.targets[input][ear]].concat()
     }
 
+    /// Filters of this task's shape that pass nothing.
+    pub fn silent_filters(&self) -> Bank<Input, Speaker> {
+        Bank::from_fn(self.inputs(), self.speakers(), |_, _| vec![0.0; self.taps])
+    }
+
     /// Whether the second input's filters are the first's with the two loudspeakers exchanged.
     pub fn is_symmetric(&self) -> bool {
-        let mirrors =
-            |bank: &Bank| bank.len() == 2 && bank[0].len() == 2 && bank[0].iter().eq(bank[1].iter().rev());
-        mirrors(&self.paths) && mirrors(&self.targets)
+        is_mirrored(&self.paths) && is_mirrored(&self.targets)
     }
+}
+
+fn is_mirrored<Row, Column>(bank: &Bank<Row, Column>) -> bool {
+    bank.len() == 2 && bank[0].len() == 2 && bank[0].iter().eq(bank[1].iter().rev())
 }

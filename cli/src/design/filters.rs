@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use earbeam_design::{Band, Method, Plan, Problem, free_field_responses};
+use earbeam_design::{Band, Method, Plan, Problem, Responses, free_field_responses};
 use earbeam_dsp::{Direction, FilterSet, Format, Head, HeadModel, wrap_degrees};
 use earbeam_files::{Error, filters, output, sofa};
 
 use super::console::{counted, milliseconds, refusal, say, with_progress};
 use super::destination::check_writable;
-use super::responses::{self, Responses};
+use super::responses;
 use super::results;
 use crate::options::{SettingsOptions, Setup};
 use crate::plot;

@@ -4,15 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use earbeam_design::Problem;
+use earbeam_design::{Problem, Responses};
 use earbeam_dsp::{Direction, Measurement};
 use earbeam_files::audio::{self, Audio};
 use earbeam_files::{Error, sofa};
 
 use super::console::say;
-
-/// Impulse responses as `[loudspeaker][ear][sample]`.
-pub type Responses = Vec<Vec<Vec<f32>>>;
 
 /// A source that is further from the direction asked for is worth a warning.
 const NEAR_DEGREES: f32 = 5.0;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use earbeam_design::{Design, Figures, Learning, Level, Plan};
+use earbeam_design::{Design, Figures, Filters, Learning, Level, Plan};
 
 use super::console::say;
 use crate::plot::{self, Axis, Chart};
@@ -47,7 +47,7 @@ pub fn print(design: &Design, figures: &Figures) {
 }
 
 /// Prints how much of a centred sound's energy a favoured loudspeaker carries.
-pub fn print_share(speaker: usize, filters: &[Vec<Vec<f32>>]) {
+pub fn print_share(speaker: usize, filters: &Filters) {
     let energy = |speaker: usize| -> f64 {
         let sum = |tap: usize| filters.iter().map(|input| f64::from(input[speaker][tap])).sum::<f64>();
         (0..filters[0][speaker].len()).map(|tap| sum(tap).powi(2)).sum()

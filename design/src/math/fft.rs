@@ -8,6 +8,7 @@ use realfft::num_complex::Complex64 as Complex;
 
 use super::vector::add_scaled;
 use super::window::fade;
+use crate::bank::Bank;
 
 thread_local! {
     static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
@@ -22,6 +23,11 @@ pub fn spectrum(samples: &[f64], size: usize) -> Vec<Complex> {
     }
     plan.process(&mut padded, &mut bins).expect("the plan made both buffers");
     bins
+}
+
+/// The [`spectrum`] of each signal.
+pub fn spectra<Row, Column>(bank: &Bank<Row, Column>, size: usize) -> Bank<Row, Column, Complex> {
+    bank.map(|signal| spectrum(signal, size))
 }
 
 /// The signal that has this [`spectrum`].

@@ -4,6 +4,8 @@ use std::ops::{Add, Index, Mul, Sub};
 
 use realfft::num_complex::Complex64 as Complex;
 
+use crate::bank::Bank;
+
 #[derive(Clone, Debug)]
 pub struct Matrix {
     rows: usize,
@@ -20,8 +22,8 @@ impl Matrix {
         Self { rows, columns, cells }
     }
 
-    /// One bin of spectra given as `[row][column][bin]`.
-    pub fn at_bin(spectra: &[Vec<Vec<Complex>>], bin: usize) -> Self {
+    /// One bin of the spectra.
+    pub fn at_bin<Row, Column>(spectra: &Bank<Row, Column, Complex>, bin: usize) -> Self {
         Self::from_fn(spectra.len(), spectra[0].len(), |row, column| spectra[row][column][bin])
     }
 

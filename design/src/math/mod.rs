@@ -10,7 +10,7 @@ mod vector;
 mod window;
 
 pub use cholesky::BandedCholesky;
-pub use fft::{Convolver, bin_hz, convolve, delay_phasor, signal, spectrum, zero_phase_fir};
+pub use fft::{Convolver, bin_hz, convolve, delay_phasor, signal, spectra, spectrum, zero_phase_fir};
 pub use matrix::Matrix;
 pub use noise::Noise;
 pub use peak::{LOUDEST_WITHIN_S, ONSET_SHARE, onset, peak};

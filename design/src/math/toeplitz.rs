@@ -2,32 +2,39 @@
 
 use super::matrix::Matrix;
 use super::vector::{add_scaled, dot};
+use crate::bank::Bank;
+
+/// A ridge with which the recursion breaks down is made so many times larger, until so many have been tried.
+const RIDGE_GROWTH: f64 = 100.0;
+const RIDGES: i32 = 8;
 
 /// Solves Σ R(k − l) x(l) = y(k) for each right-hand side y, in 1.5 · channels³ · taps² steps.
 ///
 /// `correlation[a][b][lag]` is entry (a, b) of R(lag), for as many lags as there are taps; R(−lag) is its
-/// transpose. Sides and solutions are `[channel][tap]`. A matrix that rounding makes singular gets the least
-/// ridge, from `ridge` times its diagonal upward, with which the recursion holds: eight are tried, each 100 times
-/// the last. If none serves, the solutions are 0.
-pub fn solve_toeplitz(
-    correlation: &[Vec<Vec<f64>>],
-    sides: &[Vec<Vec<f64>>],
+/// transpose. A matrix that rounding makes singular gets the least ridge, from `ridge` times its diagonal upward,
+/// with which the recursion holds. If none serves, the solutions are 0.
+pub fn solve_toeplitz<Side, Channel>(
+    correlation: &Bank<Channel, Channel>,
+    sides: &Bank<Side, Channel>,
     ridge: f64,
     progress: &mut dyn FnMut(f64),
-) -> Vec<Vec<Vec<f64>>> {
+) -> Bank<Side, Channel> {
     let (channels, taps) = (correlation.len(), correlation[0][0].len());
     let diagonal = (0..channels).map(|n| correlation[n][n][0]).fold(0.0, f64::max);
-    let solutions = (0..8)
-        .find_map(|attempt| levinson(correlation, sides, ridge * diagonal * 100_f64.powi(attempt), progress))
+    let solutions = (0..RIDGES)
+        .find_map(|attempt| {
+            levinson(correlation, sides, ridge * diagonal * RIDGE_GROWTH.powi(attempt), progress)
+        })
         .unwrap_or_else(|| vec![vec![0.0; channels * taps]; sides.len()]);
-    let channel = |solution: &[f64], n: usize| solution[n..].iter().step_by(channels).copied().collect();
-    solutions.iter().map(|solution| (0..channels).map(|n| channel(solution, n)).collect()).collect()
+    Bank::from_fn(sides.len(), channels, |side, n| {
+        solutions[side][n..].iter().step_by(channels).copied().collect()
+    })
 }
 
 /// The solutions with their channels interleaved, which makes every inner loop one long run.
-fn levinson(
-    correlation: &[Vec<Vec<f64>>],
-    sides: &[Vec<Vec<f64>>],
+fn levinson<Side, Channel>(
+    correlation: &Bank<Channel, Channel>,
+    sides: &Bank<Side, Channel>,
     ridge: f64,
     progress: &mut dyn FnMut(f64),
 ) -> Option<Vec<Vec<f64>>> {
@@ -75,7 +82,7 @@ fn levinson(
         if !(0..channels).all(|n| backward_error[(n, n)].re > 0.0 && backward_inverse[(n, n)].re > 0.0) {
             return None;
         }
-        for (solution, side) in solutions.iter_mut().zip(sides) {
+        for (solution, side) in solutions.iter_mut().zip(sides.iter()) {
             let residual = Matrix::from_fn(1, channels, |_, n| side[n][order] - dot(solution, column(n)));
             let step = &residual * &backward_inverse;
             for (n, row) in backward.iter().enumerate() {

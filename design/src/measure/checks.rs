@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::take::Take;
 use super::warnings::Warning;
+use crate::bank::{Bank, Ear, Speaker};
 use crate::math::{Complex, decibels, dot, energy, fade, onset};
-use crate::task::Bank;
 
 /// A head casts hardly any shadow here, and its delay is nearly that of the onset.
 const BASS_HZ: [f64; 6] = [125.0, 160.0, 200.0, 240.0, 280.0, 320.0];
@@ -23,7 +23,7 @@ const SWAPPED_ILD_DB: f64 = 1.0;
 const DIRECT_S: f64 = 0.003;
 
 /// Turns each listener's right ear over if its microphone is reversed against the left one's.
-pub(super) fn mend_polarity(responses: &mut Bank, rate: f64) -> Vec<Warning> {
+pub(super) fn mend_polarity(responses: &mut Bank<Speaker, Ear>, rate: f64) -> Vec<Warning> {
     let mut warnings = Vec::new();
     for left in left_ears(responses) {
         let [of_left, of_right] = [left, left + 1].map(|ear| bass_at(responses, ear, rate));
@@ -38,7 +38,7 @@ pub(super) fn mend_polarity(responses: &mut Bank, rate: f64) -> Vec<Warning> {
 }
 
 /// What else seems wrong with the microphones and the loudspeakers.
-pub(super) fn slips(responses: &Bank, rate: f64) -> Vec<Warning> {
+pub(super) fn slips(responses: &Bank<Speaker, Ear>, rate: f64) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if responses.len() > 1 && responses[0].len() == 1 {
         warnings.push(Warning::OneEar);
@@ -71,7 +71,7 @@ pub(super) fn slips(responses: &Bank, rate: f64) -> Vec<Warning> {
 }
 
 /// Whether the listener whose left ear is `left` has one microphone on both channels, or the two swapped.
-fn miswired_ears(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
+fn miswired_ears(responses: &Bank<Speaker, Ear>, left: usize, rate: f64) -> Option<Warning> {
     let all_at =
         |ear: usize| -> Vec<f64> { responses.iter().flat_map(|ears| ears[ear].iter().copied()).collect() };
     let (at_left, at_right) = (all_at(left), all_at(left + 1));
@@ -85,7 +85,7 @@ fn miswired_ears(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
 }
 
 /// Whether one of that listener's microphones gets much less bass than the other.
-fn low_microphone(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
+fn low_microphone(responses: &Bank<Speaker, Ear>, left: usize, rate: f64) -> Option<Warning> {
     let [of_left, of_right] = [left, left + 1].map(|ear| bass_at(responses, ear, rate));
     let differences_db = of_left
         .iter()
@@ -97,7 +97,7 @@ fn low_microphone(responses: &Bank, left: usize, rate: f64) -> Option<Warning> {
     is_low.then_some(Warning::LowMicrophone { ear, db: imbalance_db.abs().round() as u32 })
 }
 
-fn left_ears(responses: &Bank) -> impl Iterator<Item = usize> + use<> {
+fn left_ears(responses: &Bank<Speaker, Ear>) -> impl Iterator<Item = usize> + use<> {
     (0..responses[0].len() / 2).map(|listener| 2 * listener)
 }
 
@@ -127,7 +127,7 @@ fn bass(ears: &Take, ear: usize, rate: f64) -> [Complex; BASS_HZ.len()] {
 }
 
 /// The bass of every loudspeaker at an ear.
-fn bass_at(responses: &Bank, ear: usize, rate: f64) -> Vec<Complex> {
+fn bass_at(responses: &Bank<Speaker, Ear>, ear: usize, rate: f64) -> Vec<Complex> {
     responses.iter().flat_map(|ears| bass(ears, ear, rate)).collect()
 }
 

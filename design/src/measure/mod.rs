@@ -28,7 +28,7 @@ pub use warnings::Warning;
 
 use crate::math::narrow;
 use crate::task::mean_level;
-use crate::{Band, Error};
+use crate::{Band, Error, Responses};
 
 /// The responses in a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ use crate::{Band, Error};
 pub struct Measured {
     /// `[loudspeaker][ear][sample]` at the sweep's rate, all of one length, with their relative delays and
     /// levels. Their mean level from 200 Hz to 5 kHz is 1, so filters made from them keep the loudness.
-    pub responses: Vec<Vec<Vec<f32>>>,
+    pub responses: Responses,
     /// The lowest ratio, over loudspeakers, of the responses' energy to that of the noise in them.
     pub signal_to_noise_db: f64,
     /// How much faster the recorder's clock ran than the player's, if that can be told. It has been corrected.
@@ -146,8 +146,7 @@ fn analyse(
     warnings.extend(checks::slips(&responses, rate));
     warnings.extend((played.shots.len() == 1).then_some(Warning::OneLoudspeaker));
 
-    let level = mean_level(responses.iter().flatten(), Band { low_hz: 200.0, high_hz: 5_000.0 }, rate);
-    let levelled = |ears: &Take| ears.iter().map(|ear| narrow(ear, 1.0 / level)).collect();
-    let responses = responses.iter().map(levelled).collect();
+    let level = mean_level(responses.signals(), Band { low_hz: 200.0, high_hz: 5_000.0 }, rate);
+    let responses = responses.map(|response| narrow(response, 1.0 / level)).into_rows();
     Ok(Measured { responses, signal_to_noise_db, drift_ppm: 1e6 * clock.drift, warnings })
 }

@@ -1,8 +1,8 @@
 //! Cuts each loudspeaker's response out of its takes, from the first sound to where the room sinks into the noise.
 
 use super::take::{NOISE_CREST_FACTOR, Take};
+use crate::bank::{Bank, Ear, Speaker};
 use crate::math::{LOUDEST_WITHIN_S, ONSET_SHARE, add_scaled, decibels, energy, fade, peak};
-use crate::task::Bank;
 use crate::{Error, Problem};
 
 /// What is kept in front of the first sound, in seconds.
@@ -61,7 +61,7 @@ fn loudest(ears: &Take) -> &[f64] {
 
 /// The responses at one length, and the lowest ratio in dB of one's energy to that of its noise. With `window_s`,
 /// only that much of each is kept.
-pub(super) fn trim(responses: &[Response], window_s: Option<f64>, rate: f64) -> (Bank, f64) {
+pub(super) fn trim(responses: &[Response], window_s: Option<f64>, rate: f64) -> (Bank<Speaker, Ear>, f64) {
     let lead = (LEAD_S * rate) as usize;
     let start = responses.iter().map(|each| each.onset.saturating_sub(lead)).min().unwrap_or(0);
     let decayed = responses.iter().map(|each| decay_end(&each.ears, &each.noises, rate)).max().unwrap_or(0);
@@ -72,7 +72,8 @@ pub(super) fn trim(responses: &[Response], window_s: Option<f64>, rate: f64) -> 
     };
     let end = responses.iter().map(own_end).max().unwrap_or(whole);
 
-    let (mut bank, mut signal_to_noise_db) = (Bank::new(), f64::INFINITY);
+    let mut trimmed = Vec::new();
+    let mut signal_to_noise_db = f64::INFINITY;
     for response in responses {
         let own_end = own_end(response);
         let kept = own_end.saturating_sub(response.onset);
@@ -94,9 +95,9 @@ pub(super) fn trim(responses: &[Response], window_s: Option<f64>, rate: f64) -> 
         let ears: Take = response.ears.iter().map(cut).collect();
         let sound: f64 = ears.iter().map(|ear| energy(ear)).sum();
         signal_to_noise_db = signal_to_noise_db.min(decibels(sound / noise).min(200.0));
-        bank.push(ears);
+        trimmed.push(ears);
     }
-    (bank, signal_to_noise_db)
+    (Bank::from_iter(trimmed), signal_to_noise_db)
 }
 
 /// The power in the last fifth of the responses. Mains hum can be the same in both takes, and shows only here.

@@ -13,8 +13,9 @@ use std::ops::Range;
 use super::fdaf;
 use super::progress::part_of;
 use super::schedule::merge;
-use crate::math::{Complex, bin_hz, delay_phasor, fade, signal, solve_toeplitz, spectrum};
-use crate::task::{Bank, Spectra, Task, spectra};
+use crate::bank::{Bank, Ear, Input, Speaker};
+use crate::math::{Complex, bin_hz, delay_phasor, fade, signal, solve_toeplitz, spectra, spectrum};
+use crate::task::Task;
 use crate::{Band, Learning};
 
 /// Zwicker's (1961) edges of the critical bands, continued for high sample rates.
@@ -33,12 +34,11 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     2.0 * fdaf::work(task, taps) + (3 + task.inputs() * task.speakers()) as f64 * taps * taps
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
     let size = (2 * task.span()).max(task.rate as usize / 2).next_power_of_two();
     let bin = |hz: f64| ((hz * size as f64 / task.rate).ceil() as usize).min(size / 2 + 1);
-    let wanted =
-        (0..task.inputs()).map(|input| (0..task.ears()).map(|ear| task.wanted(input, ear)).collect());
-    let (paths, wanted) = (spectra(&task.paths, size), spectra(&wanted.collect(), size));
+    let wanted = Bank::from_fn(task.inputs(), task.ears(), |input, ear| task.wanted(input, ear));
+    let (paths, wanted) = (spectra(&task.paths, size), spectra(&wanted, size));
     let shape = |bin: usize| task.shape(bin_hz(bin, size, task.rate));
     let Band { low_hz, high_hz } = task.band.with_skirts();
     let bands: Vec<_> = (EDGES_HZ.windows(2))
@@ -46,18 +46,18 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
         .filter(|(bins, _)| !bins.is_empty())
         .collect();
 
-    let mut joined = vec![vec![Complex::ZERO; size / 2 + 1]; task.inputs() * task.speakers()];
+    let mut joined = Bank::from_fn(task.inputs(), task.speakers(), |_, _| vec![Complex::ZERO; size / 2 + 1]);
     let mut weights = vec![0.0; size / 2 + 1];
     let mut curves = Vec::new();
     for (index, (bins, width_hz)) in bands.iter().enumerate() {
         let subband = Subband::new(bins.clone(), bin(*width_hz), size);
         let (low, level) = subband.task(task, &paths, &wanted, index as u64);
         let (filters, mut learning) = fdaf::solve(&low, &mut part_of(progress, index, bands.len()));
-        for (joined, filter) in joined.iter_mut().zip(filters.iter().flatten()) {
+        for (joined, filter) in joined.iter_mut().flatten().zip(filters.signals()) {
             subband.put_back(filter, 1.0 / level, joined);
         }
         // An error in a filter reaches the ears through the paths.
-        let power = |bin: usize| paths.iter().flatten().map(|path| path[bin].norm_sqr()).sum::<f64>();
+        let power = |bin: usize| paths.signals().map(|path| path[bin].norm_sqr()).sum::<f64>();
         for bin in bins.clone() {
             weights[bin] = shape(bin).powi(2) * power(bin) * 1_000.0 / width_hz;
         }
@@ -70,16 +70,21 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
     (fit_full_rate(task, &joined, &weights, size), merge(&curves))
 }
 
-/// The filters nearest to `responses`, given as `[filter][bin]`, by least squares with a weight on each bin.
-fn fit_full_rate(task: &Task, responses: &[Vec<Complex>], weights: &[f64], size: usize) -> Bank {
+/// The filters nearest to these frequency responses, by least squares with a weight on each bin.
+fn fit_full_rate(
+    task: &Task,
+    responses: &Bank<Input, Speaker, Complex>,
+    weights: &[f64],
+    size: usize,
+) -> Bank<Input, Speaker> {
     let lags = |bins: &mut dyn Iterator<Item = Complex>| vec![signal(bins)[..task.taps].to_vec()];
     let penalised =
         |(bin, weight): (usize, &f64)| Complex::from(weight + task.penalty(bin_hz(bin, size, task.rate)));
-    let matrix = [lags(&mut weights.iter().enumerate().map(penalised))];
-    let sides: Bank = responses
-        .iter()
-        .map(|row| lags(&mut row.iter().zip(weights).map(|(x, weight)| x * weight)))
-        .collect();
+    // Each filter is a right-hand side of one system, which has a single channel.
+    let matrix: Bank<(), ()> = Bank::from_iter([lags(&mut weights.iter().enumerate().map(penalised))]);
+    let side =
+        |response: &Vec<Complex>| lags(&mut response.iter().zip(weights).map(|(x, weight)| x * weight));
+    let sides: Bank<(Input, Speaker), ()> = responses.signals().map(side).collect();
     let filters = solve_toeplitz(&matrix, &sides, 1e-12, &mut |_| {}).concat();
     filters.chunks(task.speakers()).map(<[_]>::to_vec).collect()
 }
@@ -123,27 +128,29 @@ impl Subband {
     }
 
     /// The band's own problem, and the level that its paths had before they were brought to 1.
-    fn task(&self, whole: &Task, paths: &Spectra, wanted: &Spectra, index: u64) -> (Task, f64) {
+    fn task(
+        &self,
+        whole: &Task,
+        paths: &Bank<Ear, Speaker, Complex>,
+        wanted: &Bank<Input, Ear, Complex>,
+        index: u64,
+    ) -> (Task, f64) {
         let low = |samples: usize| (samples as f64 / self.decimation).ceil() as usize;
-        let own = || paths.iter().flatten().flat_map(|path| &path[self.own.clone()]);
+        let own = || paths.signals().flat_map(|path| &path[self.own.clone()]);
         let mean_power = own().map(Complex::norm_sqr).sum::<f64>() / own().count() as f64;
         let level = mean_power.sqrt().max(LEAST_LEVEL);
         let lead = 2 * MARGIN;
-        let path =
-            |bins: &Vec<Complex>| self.take(bins, lead, 1.0 / level, low(whole.path_length()) + 2 * lead);
-        let target = |(bins, target): (&Vec<Complex>, &Vec<f64>)| {
+        let path = |bins: &[Complex]| self.take(bins, lead, 1.0 / level, low(whole.path_length()) + 2 * lead);
+        let target = |input: usize, ear: usize| {
+            let target = &whole.targets[input][ear];
             let length =
                 if target.is_empty() { 0 } else { low(whole.delay + target.len()) + 2 * lead + MARGIN };
-            self.take(bins, lead + MARGIN, 1.0, length)
+            self.take(&wanted[input][ear], lead + MARGIN, 1.0, length)
         };
         let task = Task {
             rate: whole.rate / self.decimation,
-            paths: paths.iter().map(|ear| ear.iter().map(path).collect()).collect(),
-            targets: wanted
-                .iter()
-                .zip(&whole.targets)
-                .map(|(a, b)| a.iter().zip(b).map(target).collect())
-                .collect(),
+            paths: paths.map(path),
+            targets: Bank::from_fn(whole.inputs(), whole.ears(), target),
             taps: low(whole.taps) + 2 * MARGIN,
             delay: 0,
             band: Band::ALL,

@@ -10,8 +10,9 @@
 use super::schedule::Schedule;
 use super::training::Training;
 use crate::Learning;
+use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::math::{Complex, add_scaled, dot, energy, signal, spectrum};
-use crate::task::{Bank, Spectra, Task};
+use crate::task::Task;
 
 /// The most blocks that are given to converge.
 const PATIENCE: usize = 4_000;
@@ -30,7 +31,7 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     40.0 * transforms as f64 * iterations
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
     let taps = task.taps;
     let size = (2 * taps).next_power_of_two().max(32);
     let block = size - taps;
@@ -38,17 +39,17 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
     // The bass converges last and hardly shows in the error, so short filters are not judged early.
     let least = (256 * block).min(1 << 20).max(16 * block) + 4 * task.delay;
     let mut schedule = Schedule::new(task, least, PATIENCE * block);
-    let mut filters = vec![vec![vec![0.0; taps]; task.speakers()]; task.inputs()];
+    let mut filters = task.silent_filters();
     let mut powers = vec![vec![0.0; size / 2 + 1]; task.inputs()];
     let mut blocks = 0.0_f64;
 
     while let Some((samples, shrink)) = schedule.next_round(block) {
         blocks += 1.0;
         training.advance(samples);
-        let of_ear = |ear| {
-            (0..task.speakers()).map(|speaker| spectrum(training.reference(ear, speaker), size)).collect()
-        };
-        let references: Spectra = (0..task.ears()).map(of_ear).collect();
+        let references: Bank<Ear, Speaker, Complex> =
+            Bank::from_fn(task.ears(), task.speakers(), |ear, speaker| {
+                spectrum(training.reference(ear, speaker), size)
+            });
         let (mut error_energy, mut wanted_energy) = (0.0, 0.0);
 
         for (input, (filters, powers)) in filters.iter_mut().zip(&mut powers).enumerate() {

@@ -9,8 +9,9 @@ use super::progress::part_of;
 use super::schedule::{Schedule, merge};
 use super::training::Training;
 use crate::Learning;
+use crate::bank::{Bank, Input, Speaker};
 use crate::math::{add_scaled, convolve, dot, energy, onset};
-use crate::task::{Bank, Task};
+use crate::task::Task;
 
 /// The most training, in samples for each tap, that is given to converge. It is also the filter's memory.
 const PATIENCE: usize = 100;
@@ -23,12 +24,13 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     quotients * 9.0 * taps * task.iterations.map_or(PATIENCE as f64 * taps, |iterations| iterations as f64)
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
-    let targets = task.targets.iter().flatten().filter(|target| !target.is_empty()).count();
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
+    let targets = task.targets.signals().filter(|target| !target.is_empty()).count();
     let count = if task.ears() == 1 { 1 } else { 3 * targets };
     let mut curves = Vec::new();
     let mut quotient = |numerator: &[f64], denominator: &[f64], taps: usize, delay: usize| {
-        let (paths, targets) = (vec![vec![denominator.to_vec()]], vec![vec![numerator.to_vec()]]);
+        let paths = Bank::from_fn(1, 1, |_, _| denominator.to_vec());
+        let targets = Bank::from_fn(1, 1, |_, _| numerator.to_vec());
         let single = Task { paths, targets, taps, delay, ..task.clone() };
         let (filter, learning) = adapt(&single, &mut part_of(progress, curves.len(), count));
         curves.push((1.0, learning));
@@ -38,8 +40,8 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
     // Eq. 24, with each side's own paths so that it also holds off centre. An ear's target goes to its own
     // loudspeaker over Hi. The other one cancels the crosstalk with that quotient times -Hc/Hi, and the two
     // factors share the taps 4 to 3, as the paper's 200 and 150 do. The common factor of eq. 9 is taken as 1.
-    let mut filters = vec![vec![vec![0.0; task.taps]; task.speakers()]; task.inputs()];
-    for (filters, targets) in filters.iter_mut().zip(&task.targets) {
+    let mut filters = task.silent_filters();
+    for (filters, targets) in filters.iter_mut().zip(task.targets.iter()) {
         for (near, target) in targets.iter().enumerate().filter(|(_, target)| !target.is_empty()) {
             let direct = &task.paths[near][near];
             add_scaled(&mut filters[near], 1.0, &quotient(target, direct, task.taps, task.delay));

@@ -3,9 +3,13 @@
 //! Equation numbers are those of the paper on secondary source selection and enhancement.
 
 use super::progress::part_of;
+use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::figures::peak_gain;
-use crate::math::{Complex, Matrix, bin_hz, delay_phasor, energy, fade, peak, signal, spectrum};
-use crate::task::{Bank, Spectra, Task, mean_level, spectra};
+use crate::math::{Complex, Matrix, bin_hz, delay_phasor, energy, fade, peak, signal, spectra, spectrum};
+use crate::task::{Task, mean_level};
+
+/// The spectra of the filters that serve each ear.
+type Inverse = Bank<Ear, Speaker, Complex>;
 
 /// The options that only this method has.
 #[derive(Clone, Copy, Debug)]
@@ -15,15 +19,15 @@ pub struct Shaping {
     pub pass_outside: bool,
 }
 
-pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Bank {
+pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Bank<Input, Speaker> {
     // The inverse is endless. On a grid this fine, little of what the filters leave out wraps into them.
     let size = (task.span() + task.taps).max(task.rate as usize / 4).next_power_of_two();
     let paths = spectra(&task.paths, size);
-    // The filters that serve each ear, as `[ear][loudspeaker][bin]` like the paths.
-    let mut inverse: Spectra = vec![vec![vec![Complex::ZERO; size / 2 + 1]; task.speakers()]; task.ears()];
+    let mut inverse =
+        Inverse::from_fn(task.ears(), task.speakers(), |_, _| vec![Complex::ZERO; size / 2 + 1]);
     let stages = 1 + usize::from(shaping.favour.is_some());
     let each_bin =
-        |inverse: &mut Spectra, progress: &mut dyn FnMut(f64), new: &dyn Fn(usize, &Spectra) -> Matrix| {
+        |inverse: &mut Inverse, progress: &mut dyn FnMut(f64), new: &dyn Fn(usize, &Inverse) -> Matrix| {
             for bin in (0..=size / 2).filter(|&bin| task.band.shape(bin_hz(bin, size, task.rate)) > 0.0) {
                 let matrix = new(bin, inverse);
                 for (ear, filters) in inverse.iter_mut().enumerate() {
@@ -63,7 +67,7 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
     if task.inputs() == task.ears() && task.targets[0][0].len() == 1 {
         drop(inverse);
         let excess = (peak_gain(&filters, task.rate, |_| true) / shaping.max_gain).max(1.0);
-        for tap in filters.iter_mut().flatten().flatten() {
+        for tap in filters.values_mut() {
             *tap /= excess;
         }
     }
@@ -113,8 +117,8 @@ fn favour(paths: &Matrix, inverse: Matrix, favoured: usize, phase: Complex, max_
 }
 
 /// Outside the band, sends each ear's signal to its loudest loudspeaker, in time with the band and as loud.
-fn pass_outside(task: &Task, inverse: &mut Spectra, size: usize, max_gain: f64) {
-    for (paths, filters) in task.paths.iter().zip(inverse) {
+fn pass_outside(task: &Task, inverse: &mut Inverse, size: usize, max_gain: f64) {
+    for (paths, filters) in task.paths.iter().zip(inverse.iter_mut()) {
         let loudest =
             (0..paths.len()).max_by(|&a, &b| energy(&paths[a]).total_cmp(&energy(&paths[b]))).unwrap_or(0);
         let arrival = peak(&paths[loudest]);
@@ -128,7 +132,7 @@ fn pass_outside(task: &Task, inverse: &mut Spectra, size: usize, max_gain: f64) 
 }
 
 /// The inverse applied to each input's targets, cut to length with faded ends.
-fn cut(task: &Task, inverse: &Spectra, size: usize) -> Bank {
+fn cut(task: &Task, inverse: &Inverse, size: usize) -> Bank<Input, Speaker> {
     let middle = task.delay.saturating_sub(task.arrival()).min(task.taps - 1) as f64;
     let after = task.taps as f64 - 1.0 - middle;
     // A Tukey window, which fades over the outer eighth of the taps on each side of the main peak.

@@ -4,8 +4,9 @@
 //! block Toeplitz, and they stay so when the error is weighted by frequency.
 
 use super::progress::part_of;
-use crate::math::{Complex, bin_hz, signal, solve_toeplitz, spectrum};
-use crate::task::{Bank, Task, spectra};
+use crate::bank::{Bank, Input, Speaker};
+use crate::math::{Complex, bin_hz, signal, solve_toeplitz, spectra, spectrum};
+use crate::task::Task;
 
 pub fn work(task: &Task, taps: f64) -> f64 {
     let systems = if task.cross_weight == 1.0 { 1 } else { task.inputs() };
@@ -13,7 +14,7 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     (1.5 * systems as f64 * speakers + task.inputs() as f64) * (speakers * taps).powi(2)
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank {
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank<Input, Speaker> {
     // The correlations must not wrap around, and a band's skirts need a fine grid.
     let fine = if task.band.limits(task.rate) { task.rate as usize / 2 } else { 2 };
     let size = (task.span() + task.taps).max(fine).next_power_of_two();
@@ -47,10 +48,10 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank {
             let others: Vec<_> = paths.iter().map(|ear| &ear[b]).collect();
             correlate(&task.weights(inputs[0]), a, &others, a == b)
         };
-        let matrix: Bank =
-            (0..task.speakers()).map(|a| (0..task.speakers()).map(|b| entry(a, b)).collect()).collect();
-        let sides: Bank = inputs.iter().map(|&input| side(input)).collect();
-        filters.extend(solve_toeplitz(&matrix, &sides, ridge, &mut part_of(progress, system, systems.len())));
+        let matrix: Bank<Speaker, Speaker> = Bank::from_fn(task.speakers(), task.speakers(), entry);
+        let sides: Bank<Input, Speaker> = inputs.iter().map(|&input| side(input)).collect();
+        let solved = solve_toeplitz(&matrix, &sides, ridge, &mut part_of(progress, system, systems.len()));
+        filters.extend(solved.into_rows());
     }
-    filters
+    Bank::from_iter(filters)
 }

@@ -4,8 +4,9 @@
 use super::schedule::Schedule;
 use super::training::Training;
 use crate::Learning;
+use crate::bank::{Bank, Input, Speaker};
 use crate::math::{add_scaled, dot, energy};
-use crate::task::{Bank, Task};
+use crate::task::Task;
 
 /// The most training, in samples for each tap of one input's filters, that is given to converge.
 const PATIENCE: usize = 1_000;
@@ -18,14 +19,14 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     2.0 * (task.inputs() * task.ears()) as f64 * unknowns * iterations
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank, Learning) {
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
     let (taps, unknowns) = (task.taps, task.taps * task.speakers());
     let mut training = Training::new(task);
     let mut schedule = Schedule::new(task, 8 * (unknowns + task.delay).max(256), PATIENCE * unknowns);
     let weights: Vec<Vec<f64>> =
         (0..task.inputs()).map(|input| task.weights(input).iter().map(|w| w * w).collect()).collect();
     // The taps run backward in time, as the references do.
-    let mut filters = vec![vec![vec![0.0; taps]; task.speakers()]; task.inputs()];
+    let mut filters = task.silent_filters();
     let mut errors = vec![0.0; task.ears()];
 
     while let Some((samples, beta)) = schedule.next_round(64) {

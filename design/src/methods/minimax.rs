@@ -5,8 +5,9 @@
 //! the distance from the optimum. With the loudspeakers' taps interleaved, each step's matrix is banded.
 
 use super::progress::part_of;
+use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::math::{BandedCholesky, add_scaled, dot, peak};
-use crate::task::{Bank, Task};
+use crate::task::Task;
 
 /// The error may pass the proven lower bound by this share.
 const TOLERANCE: f64 = 1e-3;
@@ -26,7 +27,7 @@ pub fn work(task: &Task, taps: f64) -> f64 {
     task.inputs() as f64 * USUAL_STEPS * speakers * taps * row
 }
 
-pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank {
+pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank<Input, Speaker> {
     let filters = |input: usize| {
         let taps = Program::new(task, input).solve(&mut part_of(progress, input, task.inputs()));
         let of = |speaker: usize| taps[speaker..].iter().step_by(task.speakers()).copied().collect();
@@ -37,7 +38,7 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> Bank {
 
 /// WC and Wa for one input. Errors are `span` samples for each ear in turn.
 struct Program {
-    paths: Bank,
+    paths: Bank<Ear, Speaker>,
     wanted: Vec<f64>,
     span: usize,
     speakers: usize,

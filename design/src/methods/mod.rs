@@ -11,15 +11,17 @@ mod progress;
 mod schedule;
 mod training;
 
+use std::f64::consts::SQRT_2;
 use std::fmt;
 
 use earbeam_dsp::FilterSet;
 pub(crate) use least_norm::Shaping;
 
 use crate::Learning;
+use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::figures::peak_gain;
 use crate::math::{add_scaled, convolve};
-use crate::task::{Bank, MOST_TIGHTENINGS, Task};
+use crate::task::{MOST_TIGHTENINGS, Task};
 
 /// A way to find filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,13 +98,12 @@ impl fmt::Display for Method {
     }
 }
 
-/// The filters as `[input][loudspeaker][tap]`.
 pub(crate) fn solve(
     method: Method,
     task: &Task,
     shaping: Shaping,
     progress: &mut dyn FnMut(f64),
-) -> (Bank, Option<Learning>) {
+) -> (Bank<Input, Speaker>, Option<Learning>) {
     let is_mirrored = task.is_symmetric() && method != Method::LeastNorm;
     let mut task = task.clone();
     if is_mirrored {
@@ -121,7 +122,8 @@ pub(crate) fn solve(
             Method::CriticalBand => adapted(critical_band::solve(&task, progress)),
         };
         if is_mirrored {
-            filters.push(filters[0].iter().rev().cloned().collect());
+            let mirrored = filters[0].iter().rev().cloned().collect();
+            filters.push(mirrored);
         }
         let before = task.tightened;
         for (side, is_loud) in loud_sides(&task, &filters).into_iter().enumerate() {
@@ -134,25 +136,22 @@ pub(crate) fn solve(
 }
 
 /// Whether, below the band and above it, the filters' gain or the level at the ears passes the highest in it by 3 dB.
-fn loud_sides(task: &Task, filters: &Bank) -> [bool; 2] {
+fn loud_sides(task: &Task, filters: &Bank<Input, Speaker>) -> [bool; 2] {
     if !task.band.limits(task.rate) {
         return [false; 2];
     }
-    let heard = |filters: &Vec<Vec<f64>>| {
-        let at_ear = |paths: &Vec<Vec<f64>>| {
-            let mut sound = vec![0.0; task.span()];
-            for (path, filter) in paths.iter().zip(filters) {
-                add_scaled(&mut sound, 1.0, &convolve(path, filter));
-            }
-            sound
-        };
-        task.paths.iter().map(at_ear).collect()
-    };
-    let banks = [filters, &filters.iter().map(heard).collect()];
-    let limits =
-        banks.map(|bank| std::f64::consts::SQRT_2 * peak_gain(bank, task.rate, |hz| task.band.contains(hz)));
+    let heard: Bank<Input, Ear> = Bank::from_fn(filters.len(), task.ears(), |input, ear| {
+        let mut sound = vec![0.0; task.span()];
+        for (path, filter) in task.paths[ear].iter().zip(&filters[input]) {
+            add_scaled(&mut sound, 1.0, &convolve(path, filter));
+        }
+        sound
+    });
+    let inside = |hz| task.band.contains(hz);
+    let most_gain = SQRT_2 * peak_gain(filters, task.rate, inside);
+    let most_level = SQRT_2 * peak_gain(&heard, task.rate, inside);
     let is_loud = |side: &dyn Fn(f64) -> bool| {
-        banks.iter().zip(limits).any(|(bank, limit)| peak_gain(bank, task.rate, side) > limit)
+        peak_gain(filters, task.rate, side) > most_gain || peak_gain(&heard, task.rate, side) > most_level
     };
     [is_loud(&|hz| hz < task.band.low_hz), is_loud(&|hz| hz > task.band.high_hz)]
 }

@@ -1,7 +1,8 @@
 //! The signals that the adaptive methods learn from (Lim and Kyriakakis, figure 2).
 
+use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::math::{Complex, Convolver, Noise, add_scaled, energy, spectrum, zero_phase_fir};
-use crate::task::{Bank, Task};
+use crate::task::Task;
 
 /// Seeded noise in the task's band, as it leaves each path and each target.
 ///
@@ -16,8 +17,8 @@ pub struct Training {
     shapers: Vec<Convolver>,
     paths: Vec<Vec<Convolver>>,
     targets: Vec<Vec<Convolver>>,
-    references: Bank,
-    desired: Bank,
+    references: Bank<Ear, Speaker>,
+    desired: Bank<Input, Ear>,
     /// The present round's samples in `desired`. In `references` they come `taps` later.
     round: std::ops::Range<usize>,
 }
@@ -48,8 +49,8 @@ impl Training {
                 .map(|ear| ear.iter().map(|path| Convolver::new(path, hop)).collect())
                 .collect(),
             targets: (0..task.inputs()).map(target).collect(),
-            references: vec![vec![vec![0.0; task.taps]; task.speakers()]; task.ears()],
-            desired: vec![vec![Vec::new(); task.ears()]; task.inputs()],
+            references: Bank::from_fn(task.ears(), task.speakers(), |_, _| vec![0.0; task.taps]),
+            desired: Bank::from_fn(task.inputs(), task.ears(), |_, _| Vec::new()),
             round: 0..0,
         };
         // The shapers fill up before training begins, so that no iterations are spent on their delay.
@@ -65,7 +66,7 @@ impl Training {
         if self.round.end <= self.desired[0][0].len() {
             return;
         }
-        for signal in self.references.iter_mut().chain(&mut self.desired).flatten() {
+        for signal in self.references.iter_mut().chain(self.desired.iter_mut()).flatten() {
             signal.drain(..self.round.start);
         }
         self.round = 0..samples;
@@ -97,7 +98,7 @@ impl Training {
     fn extend(&mut self) {
         let sources = self.sources();
         let noise: Vec<Complex> = spectrum(&sources[0], 2 * self.hop);
-        for (paths, references) in self.paths.iter_mut().zip(&mut self.references) {
+        for (paths, references) in self.paths.iter_mut().zip(self.references.iter_mut()) {
             for (speaker, (path, reference)) in paths.iter_mut().zip(references).enumerate() {
                 let mut block = path.process(&noise);
                 add_scaled(&mut block, 1.0, sources.get(1 + speaker).map_or(&[], Vec::as_slice));

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum, ValueHint};
+use earbeam_design::Filters;
 use earbeam_dsp::{FilterSet, Format, resample_response};
 use earbeam_files::{Error, audio, output, text};
 
@@ -84,11 +85,11 @@ impl Program {
     }
 }
 
-/// Filters as `[input][loudspeaker][tap]`, whose sound is `delay` samples late.
+/// Filters whose sound is `delay` samples late.
 struct Source {
     rate: u32,
     delay: usize,
-    filters: Vec<Vec<Vec<f32>>>,
+    filters: Filters,
 }
 
 impl Options {
