@@ -7,24 +7,35 @@
 //! constraint is applied before that division as well as after it: where the filters are too short to be
 //! exact, the division would otherwise smear the gradient's wrapped half into the taps.
 
-use super::schedule::Schedule;
+use super::schedule::{Round, Schedule};
 use super::training::Training;
 use crate::Learning;
 use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::math::{Complex, add_scaled, dot, energy, signal, spectrum};
 use crate::task::Task;
 
-/// The most blocks that are given to converge.
-const PATIENCE: usize = 4_000;
-/// μ of eq. 12.
+/// The most blocks of training. More would lower the longest filters that are accepted.
+const MOST_BLOCKS: usize = 4_000;
+/// Convergence is first checked after so many blocks: the bass converges last, and hardly shows in the error.
+const FIRST_CHECK_BLOCKS: usize = 256;
+/// For long filters that would be slow, so the check comes after this many samples, 22 s at 48 kHz, or else after
+/// the least number of blocks.
+const FIRST_CHECK_MOST_SAMPLES: usize = 1 << 20;
+const FIRST_CHECK_LEAST_BLOCKS: usize = 16;
+/// Nothing is wanted until the delay has passed, so the check waits for so many delays more.
+const FIRST_CHECK_DELAYS: usize = 4;
+/// The shortest transform, so that the block of even a single tap has enough samples to estimate a power from.
+const LEAST_SIZE: usize = 32;
+/// μ of eq. 12, for which the paper gives no value. More converges faster, and leaves more misadjustment.
 const STEP: f64 = 0.7;
-/// α of eq. 13.
+/// α of eq. 13, for which it gives none either. Each bin's power is a mean of about 10 blocks: fewer would make the
+/// steps noisy, and more would follow a change too late.
 const SMOOTHING: f64 = 0.1;
 /// Added to each bin's power, as a share of the mean, so that bins outside the band do not take huge steps.
 const FLOOR: f64 = 1e-2;
 
 pub fn work(task: &Task, taps: f64) -> f64 {
-    let iterations = task.iterations.map_or(PATIENCE as f64 * taps, |iterations| iterations as f64);
+    let iterations = task.iterations.map_or(MOST_BLOCKS as f64 * taps, |iterations| iterations as f64);
     // A transform costs about as much for each sample as 40 multiplications in a long run.
     let transforms =
         2 * task.ears() * task.speakers() + task.inputs() * (3 * task.ears() + 4 * task.speakers());
@@ -33,17 +44,17 @@ pub fn work(task: &Task, taps: f64) -> f64 {
 
 pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
     let taps = task.taps;
-    let size = (2 * taps).next_power_of_two().max(32);
+    let size = (2 * taps).next_power_of_two().max(LEAST_SIZE);
     let block = size - taps;
     let mut training = Training::new(task);
-    // The bass converges last and hardly shows in the error, so short filters are not judged early.
-    let least = (256 * block).min(1 << 20).max(16 * block) + 4 * task.delay;
-    let mut schedule = Schedule::new(task, least, PATIENCE * block);
+    let usual_check = (FIRST_CHECK_BLOCKS * block).min(FIRST_CHECK_MOST_SAMPLES);
+    let first_check = usual_check.max(FIRST_CHECK_LEAST_BLOCKS * block) + FIRST_CHECK_DELAYS * task.delay;
+    let mut schedule = Schedule::new(task, first_check, MOST_BLOCKS * block);
     let mut filters = task.silent_filters();
     let mut powers = vec![vec![0.0; size / 2 + 1]; task.inputs()];
     let mut blocks = 0.0_f64;
 
-    while let Some((samples, shrink)) = schedule.next_round(block) {
+    while let Some(Round { samples, step_scale }) = schedule.next_round(block) {
         blocks += 1.0;
         training.advance(samples);
         let references: Bank<Ear, Speaker, Complex> =
@@ -84,7 +95,7 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker
             let (directions, slope) = normalised(gradients, powers, taps, size);
             // At a band's edge the powers change faster than the filters can follow, and a whole step would
             // diverge. So none is longer than that which, to first order, takes away the block's error.
-            let step = (STEP * shrink).min(cost / slope);
+            let step = (STEP * step_scale).min(cost / slope);
             for (filter, direction) in filters.iter_mut().zip(&directions) {
                 add_scaled(filter, step, direction);
             }

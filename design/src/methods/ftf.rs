@@ -6,22 +6,39 @@
 //! difference back, for 8 multiplications a tap in place of 7.
 
 use super::progress::part_of;
-use super::schedule::{Schedule, merge};
+use super::schedule::{Round, Schedule, merge};
 use super::training::Training;
 use crate::Learning;
 use crate::bank::{Bank, Input, Speaker};
 use crate::math::{add_scaled, convolve, dot, energy, onset};
 use crate::task::Task;
 
-/// The most training, in samples for each tap, that is given to converge. It is also the filter's memory.
-const PATIENCE: usize = 100;
+/// The most training, in samples for each tap. The paper needed 2.5 for an error of -30 dB. It is also the filter's
+/// memory, 1 / (1 - λ): the paper gives no λ, and the stabilised recursion needs one that is close to 1.
+const MOST_SAMPLES_PER_TAP: usize = 100;
+/// Convergence is first checked after so many times the taps and the delay. By the paper, RLS needs about one.
+const FIRST_CHECK_LENGTHS: usize = 8;
+/// Short filters count as this long for that check, and as this long for the memory, since a few samples of noise
+/// say little of its correlation.
+const LEAST_LENGTH: usize = 64;
+const LEAST_MEMORY_TAPS: usize = 16;
+/// The samples between two notes of the error: few, since a whole training may have only 500.
+const ROUND_SAMPLES: usize = 16;
+/// The weight of the state before any sound, as a share of one sample's power: the soft constraint that starts RLS.
+/// More would bias the first filters towards 0, and less would let the first samples throw them far off.
+const START_WEIGHT: f64 = 1e-3;
+/// The multiplications for each tap and sample: the recursion's 8, and one more for the rest.
+const WORK_PER_TAP: f64 = 9.0;
 /// Slock and Kailath's feedback constants, for the backward predictor and for its error's energy.
 const K1: f64 = 1.5;
 const K2: f64 = 2.5;
 
 pub fn work(task: &Task, taps: f64) -> f64 {
     let quotients = if task.ears() == 1 { 1.0 } else { 4.0 };
-    quotients * 9.0 * taps * task.iterations.map_or(PATIENCE as f64 * taps, |iterations| iterations as f64)
+    quotients
+        * WORK_PER_TAP
+        * taps
+        * task.iterations.map_or(MOST_SAMPLES_PER_TAP as f64 * taps, |iterations| iterations as f64)
 }
 
 pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker>, Learning) {
@@ -62,12 +79,13 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker
 fn adapt(task: &Task, progress: &mut dyn FnMut(f64)) -> (Vec<f64>, Learning) {
     let taps = task.taps;
     let mut training = Training::new(task);
-    let mut schedule = Schedule::new(task, 8 * (taps + task.delay).max(64), PATIENCE * taps);
+    let first_check = FIRST_CHECK_LENGTHS * (taps + task.delay).max(LEAST_LENGTH);
+    let mut schedule = Schedule::new(task, first_check, MOST_SAMPLES_PER_TAP * taps);
     let mut gain = KalmanGain::new(taps, energy(&task.paths[0][0]).max(1e-12));
     // The taps run backward in time, as the reference does.
     let mut filter = vec![0.0; taps];
 
-    while let Some((samples, _)) = schedule.next_round(16) {
+    while let Some(Round { samples, .. }) = schedule.next_round(ROUND_SAMPLES) {
         training.advance(samples);
         let (reference, desired) = (training.reference(0, 0), training.desired(0, 0));
         let mut error_energy = 0.0;
@@ -99,17 +117,17 @@ struct KalmanGain {
 }
 
 impl KalmanGain {
-    /// The state before any sound. The weight of that start is a thousandth of one sample of this power.
+    /// The state before any sound, for an input of this power.
     fn new(taps: usize, power: f64) -> Self {
-        let forgetting = 1.0 - 1.0 / (PATIENCE * taps.max(16)) as f64;
+        let forgetting = 1.0 - 1.0 / (MOST_SAMPLES_PER_TAP * taps.max(LEAST_MEMORY_TAPS)) as f64;
         let unit = |place: usize| (0..=taps).map(|n| f64::from(n == place)).collect();
         Self {
             forgetting,
             forward: unit(taps),
             backward: unit(0),
             gain: vec![0.0; taps + 1],
-            forward_energy: 1e-3 * power * forgetting.powi(taps as i32),
-            backward_energy: 1e-3 * power,
+            forward_energy: START_WEIGHT * power * forgetting.powi(taps as i32),
+            backward_energy: START_WEIGHT * power,
             conversion: 1.0,
             restarted: None,
         }
@@ -127,7 +145,8 @@ impl KalmanGain {
         }
         self.step(restarted.as_ref().map_or(recent, |(_, input)| input));
         if !(self.conversion > 0.0 && self.conversion <= 1.0 + 1e-6) {
-            *self = Self::new(taps, 1e3 * energy(recent).max(1e-12) / taps as f64);
+            // This start weighs as much as one whole sample.
+            *self = Self::new(taps, energy(recent).max(1e-12) / taps as f64 / START_WEIGHT);
             restarted = Some((0, vec![0.0; taps + 1]));
         }
         self.restarted = restarted.filter(|(seen, _)| *seen <= 2 * taps);
@@ -190,7 +209,7 @@ mod tests {
 
     #[test]
     fn after_a_hundred_times_its_memory_the_gain_is_still_that_of_plain_rls() {
-        let input = coloured_noise(8, 100 * 16 * PATIENCE);
+        let input = coloured_noise(8, 100 * LEAST_MEMORY_TAPS * MOST_SAMPLES_PER_TAP);
         assert!(distance_from_plain_rls(&mut KalmanGain::new(8, 1.0), &input, 8) < 1e-8);
     }
 
@@ -198,6 +217,12 @@ mod tests {
     fn a_broken_state_is_rescued() {
         let mut gain = KalmanGain::new(8, 1.0);
         gain.backward_energy = f64::NAN;
-        assert!(distance_from_plain_rls(&mut gain, &coloured_noise(8, 30 * 16 * PATIENCE), 8) < 1e-8);
+        assert!(
+            distance_from_plain_rls(
+                &mut gain,
+                &coloured_noise(8, 30 * LEAST_MEMORY_TAPS * MOST_SAMPLES_PER_TAP),
+                8
+            ) < 1e-8
+        );
     }
 }

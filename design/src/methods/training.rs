@@ -4,6 +4,11 @@ use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::math::{Complex, Convolver, Noise, add_scaled, energy, spectrum, zero_phase_fir};
 use crate::task::Task;
 
+/// The resolution of the filters that shape the noise. It must resolve a band's lower skirt, which is 20 Hz wide at 100 Hz.
+const SHAPER_BIN_HZ: usize = 6;
+/// The fewest samples of noise that are made at once, so that short filters do not pay for many tiny transforms.
+const LEAST_HOP: usize = 256;
+
 /// Seeded noise in the task's band, as it leaves each path and each target.
 ///
 /// The inputs are trained apart, each as if the others were silent, so that an ear's error belongs to one
@@ -25,9 +30,9 @@ pub struct Training {
 
 impl Training {
     pub fn new(task: &Task) -> Self {
-        let shaper_taps = (task.rate as usize / 6).next_power_of_two();
+        let shaper_taps = (task.rate as usize / SHAPER_BIN_HZ).next_power_of_two();
         let is_limited = task.band.limits(task.rate);
-        let hop = task.span().max(if is_limited { shaper_taps } else { 256 }).next_power_of_two();
+        let hop = task.span().max(if is_limited { shaper_taps } else { LEAST_HOP }).next_power_of_two();
         let mut shapers = Vec::new();
         if is_limited {
             let weight = energy(&task.weights(0));
