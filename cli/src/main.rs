@@ -1,6 +1,7 @@
 //! The `earbeam` command.
 
 mod choose_file;
+mod console;
 mod design;
 mod options;
 mod plot;
@@ -9,12 +10,13 @@ mod render;
 mod report;
 mod track;
 
-use std::fmt::Display;
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+
+/// The status that shells give a command which Ctrl-C has ended: 128 plus the number of SIGINT.
+const INTERRUPTED: i32 = 130;
 
 /// 3-D sound from two loudspeakers
 #[derive(Parser)]
@@ -56,26 +58,13 @@ fn run(command: Command) -> Result<()> {
 fn completions(shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Call::command(), "earbeam", &mut script);
-    match std::io::stdout().write_all(&script) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Tells the user something, beside the output.
-fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-/// Tells of something that did not stop the command.
-fn warn(message: impl Display) {
-    say(format_args!("warning: {message}"));
+    console::print(String::from_utf8(script)?.trim_end())
 }
 
 fn interrupt() {
     if !track::stop() {
         earbeam_files::output::abandon_all();
-        std::process::exit(130);
+        std::process::exit(INTERRUPTED);
     }
 }
 
@@ -88,7 +77,7 @@ fn main() -> ExitCode {
     match run(call.command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(refusal) => {
-            let _ = writeln!(std::io::stderr(), "error: {refusal:#}");
+            console::note(format_args!("error: {refusal:#}"));
             ExitCode::FAILURE
         }
     }

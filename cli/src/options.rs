@@ -10,6 +10,8 @@ use earbeam_dsp::{
 };
 use earbeam_files::{Error, Preset, load_head};
 
+use crate::console::{note, warn};
+
 /// The options of every command that runs the engine.
 #[derive(Args, Clone, Debug, Default)]
 pub struct SettingsOptions {
@@ -46,7 +48,7 @@ fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
 pub fn load_filters(path: &Path) -> Result<FilterSet, Error> {
     let (filters, remark) = earbeam_files::filters::load_with_remark(path)?;
     if let Some(remark) = remark {
-        crate::say(Error::new(path, remark));
+        note(Error::new(path, remark));
     }
     Ok(filters)
 }
@@ -56,7 +58,7 @@ fn load_equaliser(path: &Path) -> Result<Equaliser, Error> {
     let equaliser = earbeam_files::load_equaliser(path)?;
     let taken =
         if equaliser.is_correction() { "a correction, and applied" } else { "a response, and flattened" };
-    crate::say(Error::new(path, format!("taken as {taken}")));
+    note(Error::new(path, format!("taken as {taken}")));
     Ok(equaliser)
 }
 
@@ -103,7 +105,7 @@ impl SettingsOptions {
             bail!("canceller=filters needs a filter file; add --set filters=FILE.wav");
         }
         if filters.is_none() && typed.path(Setting::Filters).is_some() {
-            crate::warn("filters: the file is played only with --set canceller=filters");
+            warn("filters: the file is played only with --set canceller=filters");
         }
         let named = Setting::ALL.iter().filter_map(|&setting| chosen.path(setting));
         let setup = Setup {
@@ -165,10 +167,10 @@ impl Setup {
             return;
         }
         if speakers.len() > 2 && canceller != Canceller::Feedforward {
-            crate::warn("canceller: recursive and shuffler are for two loudspeakers, so feedforward plays");
+            warn("canceller: recursive and shuffler are for two loudspeakers, so feedforward plays");
         }
         if speakers.channels() > 2 && self.equaliser.is_some() {
-            crate::warn("equalise: it is for two channels, so this layout plays without it");
+            warn("equalise: it is for two channels, so this layout plays without it");
         }
     }
 

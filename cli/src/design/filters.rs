@@ -9,12 +9,14 @@ use earbeam_design::{Band, Method, Plan, Problem, Responses, free_field_response
 use earbeam_dsp::{Direction, FilterSet, Format, Head, HeadModel, wrap_degrees};
 use earbeam_files::{Error, filters, output, sofa};
 
-use super::console::{counted, milliseconds, refusal, say, with_progress};
 use super::destination::check_writable;
 use super::responses;
 use super::results;
+use super::wording::{counted, milliseconds, refusal};
+use crate::console::{say, warn};
 use crate::options::{SettingsOptions, Setup};
 use crate::plot;
+use crate::progress::with_progress;
 
 #[derive(Args)]
 pub struct Options {
@@ -180,7 +182,7 @@ impl Options {
         }
         filters::save_unchecked(&self.output, problem.rate, plan.latency(), &design.filters, &sets)?;
         if let Err(error) = FilterSet::new(problem.rate, plan.latency(), design.filters) {
-            crate::warn(format_args!("{error}; if the responses are merely faint, add --normalise"));
+            warn(format_args!("{error}; if the responses are merely faint, add --normalise"));
         }
         say(format_args!(
             "Wrote {} and {}",
@@ -225,7 +227,7 @@ impl Options {
             return Err(too_many());
         }
         if responses.len() > 1 && responses[0].len() == 1 && target.is_none() {
-            crate::warn("the responses are mono, so these filters serve one ear and cancel no crosstalk");
+            warn("the responses are mono, so these filters serve one ear and cancel no crosstalk");
         }
 
         let mut problem = Problem::new(rate, responses);
@@ -306,7 +308,7 @@ impl Options {
         let (speakers, given) = (problem.responses.len(), self.directions.len());
         if self.favour != Some(Favour::All) {
             if given > 0 && self.responses.first().is_some_and(|path| sofa::is_sofa(path) == Ok(false)) {
-                crate::warn("--directions: with response files, only --favour all uses them");
+                warn("--directions: with response files, only --favour all uses them");
             }
             return Ok(Vec::new());
         }
@@ -338,10 +340,10 @@ impl Options {
             counted(ears, "ear"),
             problem.rate
         ));
-        let note = |is_given: bool| if is_given { "" } else { " (chosen)" };
+        let chosen = |is_given: bool| if is_given { "" } else { " (chosen)" };
         let length = |samples| format!("{samples}, {}", milliseconds(samples, problem.rate));
-        say(format_args!("Method       {}{}", plan.method(), note(self.method.is_some())));
-        say(format_args!("Taps         {}{}", length(plan.taps()), note(self.taps.is_some())));
-        say(format_args!("Delay        {}{}", length(plan.delay()), note(self.delay.is_some())));
+        say(format_args!("Method       {}{}", plan.method(), chosen(self.method.is_some())));
+        say(format_args!("Taps         {}{}", length(plan.taps()), chosen(self.taps.is_some())));
+        say(format_args!("Delay        {}{}", length(plan.delay()), chosen(self.delay.is_some())));
     }
 }

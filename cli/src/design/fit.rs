@@ -9,8 +9,9 @@ use earbeam_dsp::fit::{KNOT_HZ, KNOTS};
 use earbeam_dsp::{Direction, HeadModel, Layout, Loudspeaker, Loudspeakers, Pose, Setting, Settings};
 use earbeam_files::{Error, Preset, layout, output};
 
-use super::console::{counted, say};
 use super::responses;
+use super::wording::counted;
+use crate::console::{say, warn};
 use crate::options::SettingsOptions;
 use crate::plot::{self, Axis, Chart};
 
@@ -65,7 +66,7 @@ impl Options {
         let speakers = seen_from(settings.pose(), &setup.loudspeakers())?;
         if settings.head != HeadModel::Average && setup.head.as_ref().is_none_or(|head| head.fit().is_none())
         {
-            crate::warn("head: a fit always starts from the average head");
+            warn("head: a fit always starts from the average head");
         }
         let files = self.files(speakers.len());
         let fit_path = self.output.with_extension("fit.toml");
@@ -98,9 +99,7 @@ impl Options {
                 preset.set_path(Setting::Head, &fit_path);
             }
             Err(doubt) => {
-                crate::warn(format_args!(
-                    "nothing is fitted, and the preset keeps the average head: {doubt}"
-                ));
+                warn(format_args!("nothing is fitted, and the preset keeps the average head: {doubt}"));
                 preset.set(Setting::Head, f32::from(HeadModel::Average as u8));
             }
         }

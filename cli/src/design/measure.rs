@@ -9,9 +9,11 @@ use earbeam_design::{Measured, Sweep, Warning, measure};
 use earbeam_dsp::Loudspeakers;
 use earbeam_files::{Error, audio, output};
 
-use super::console::{counted, milliseconds, refusal, say, with_progress};
 use super::destination::create_folder;
+use super::wording::{counted, milliseconds, refusal};
+use crate::console::{say, warn};
 use crate::options::SettingsOptions;
+use crate::progress::with_progress;
 
 /// The most samples, over all channels, that `measure` can read.
 const MAX_SAMPLES: f64 = (1 << 26) as f64;
@@ -163,13 +165,10 @@ impl MeasureOptions {
                 (Warning::SwappedEars, true) => "; try without --swap-ears",
                 _ => "",
             };
-            crate::warn(format_args!("{warning}{remedy}"));
+            warn(format_args!("{warning}{remedy}"));
         }
         if let Some(stale) = (speakers..Loudspeakers::MOST).map(path).find(|path| path.exists()) {
-            crate::warn(format_args!(
-                "{} is left from another measurement; do not design with it",
-                stale.display()
-            ));
+            warn(format_args!("{} is left from another measurement; do not design with it", stale.display()));
         }
         Ok(())
     }

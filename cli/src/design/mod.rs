@@ -1,6 +1,5 @@
 //! The commands that measure loudspeakers, fit a head, and design and export filters.
 
-mod console;
 mod destination;
 mod export;
 mod filters;
@@ -8,6 +7,7 @@ mod fit;
 mod measure;
 mod responses;
 mod results;
+mod wording;
 
 use anyhow::Result;
 use clap::Subcommand;

@@ -9,7 +9,7 @@ use earbeam_dsp::{Direction, Measurement};
 use earbeam_files::audio::{self, Audio};
 use earbeam_files::{Error, sofa};
 
-use super::console::say;
+use crate::console::{say, warn};
 
 /// A source that is further from the direction asked for is worth a warning.
 const NEAR_DEGREES: f32 = 5.0;
@@ -81,7 +81,7 @@ pub fn from_sofa(path: &Path, directions: &[Direction]) -> Result<(u32, Response
         return Err(Error::new(path, cause).into());
     };
     if in_one_pose.is_none() {
-        crate::warn(
+        warn(
             "the head turns or moves between these responses, so their reflections are not those of one seat",
         );
     }
@@ -95,7 +95,7 @@ pub fn from_sofa(path: &Path, directions: &[Direction]) -> Result<(u32, Response
             "Source       loudspeaker {speaker}: azimuth {azimuth}°, elevation {elevation}°, {distance_m:.2} m"
         ));
         if degrees_off(index, wanted) > NEAR_DEGREES {
-            crate::warn(format_args!(
+            warn(format_args!(
                 "{} has no source at {}°; choose with --directions",
                 path.display(),
                 wanted.azimuth

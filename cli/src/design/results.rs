@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use earbeam_design::{Design, Figures, Filters, Learning, Level, Plan};
 
-use super::console::say;
+use crate::console::{say, warn};
 use crate::plot::{self, Axis, Chart};
 
 /// More gain than a loudspeaker can be expected to survive at an ordinary volume.
@@ -28,19 +28,19 @@ pub fn print(design: &Design, figures: &Figures) {
     say(format_args!("Peak gain    {:+.1} dB", figures.peak_gain_db));
 
     if design.learning.as_ref().is_some_and(|learning| learning.cut_short) {
-        crate::warn(
+        warn(
             "the error was still falling when training reached its limit; give more --iterations, or use least-squares",
         );
     }
     if figures.peak_gain_db > HARMFUL_GAIN_DB {
-        crate::warn(format_args!(
+        warn(format_args!(
             "these filters amplify by up to {:.0} dB, so turn the volume down before you play them; \
              a narrower --band, or least-norm with a lower --max-boost, asks less of the loudspeakers",
             figures.peak_gain_db
         ));
     }
     if figures.separation.is_some_and(|separation| separation.mean_db < POOR_SEPARATION_DB) {
-        crate::warn(
+        warn(
             "the ears are hardly separated; check that each response is another loudspeaker's, and try more --taps",
         );
     }

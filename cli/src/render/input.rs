@@ -8,8 +8,8 @@ use earbeam_files::audio::Reader;
 use earbeam_files::scene::{Content, Master, Performer};
 use earbeam_files::{Error, Result};
 
+use crate::console::{note, warn};
 use crate::options::Setup;
-use crate::{say, warn};
 
 pub struct Sound {
     pub reader: Reader,
@@ -77,13 +77,13 @@ fn is_whole_field(reader: &Reader) -> bool {
 fn tell_of(master: &Master, path: &Path, is_chosen: bool) {
     if let ([first, _, ..], false) = (&*master.programmes, is_chosen) {
         let count = master.programmes.len();
-        say(Error::new(
+        note(Error::new(
             path,
             format!("playing {first:?}, the first of {count} programmes; --programme 2 plays the next"),
         ));
     }
     if let Some(remark) = master.remark() {
-        say(Error::new(path, remark));
+        note(Error::new(path, remark));
     }
 }
 
@@ -103,7 +103,7 @@ fn guess_input(reader: &Reader, path: &Path, setup: &mut Setup) {
             _ if is_field => "a sound field",
             _ => "surround in WAV order",
         };
-        say(Error::new(path, format!("it does not say what its {channels} channels are; taken as {taken}")));
+        note(Error::new(path, format!("it does not say what its {channels} channels are; taken as {taken}")));
     }
 }
 

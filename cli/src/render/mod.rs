@@ -16,12 +16,11 @@ use earbeam_files::{Automation, Error, output};
 use input::Sound;
 use timeline::Timeline;
 
+use crate::console::{note, warn};
 use crate::options::SettingsOptions;
 use crate::progress::Progress;
-use crate::{say, warn};
 
 const BLOCK_FRAMES: usize = 8_192;
-const PROGRESS_STEPS: u64 = 1_000;
 
 #[derive(Args)]
 #[command(after_help = "The settings are listed by --help.", after_long_help = help::settings_and_presets())]
@@ -76,8 +75,8 @@ impl Render {
             Delivery::create(&self.output, format.rate(), outputs, encoding, sound.reader.tags())?;
         let played = stream(&mut sound, &mut engine, &timeline, &mut delivery)?;
         let reader = sound.reader;
-        let progress = Progress::new("Writing", Some(PROGRESS_STEPS));
-        let turned_down_db = delivery.finish(|share| progress.set((share * PROGRESS_STEPS as f64) as u64))?;
+        let progress = Progress::in_shares("Writing");
+        let turned_down_db = delivery.finish(|share| progress.set_share(share))?;
         drop(progress);
 
         if let Some(warning) = reader.warning() {
@@ -94,7 +93,7 @@ impl Render {
         }
         tell_of_limiting(engine.take_limiting());
         if let Some(db) = turned_down_db {
-            say(Error::new(
+            note(Error::new(
                 &self.output,
                 format!("turned down by {db:.1} dB as a whole, so that it does not clip"),
             ));
@@ -125,7 +124,7 @@ fn tell_of_limiting(Limiting { reduction_db, idle_gain_db }: Limiting) {
     const HEARD_DB: f32 = 0.05;
     if let Some(gain_db) = idle_gain_db.filter(|_| reduction_db >= HEARD_DB) {
         let gain_db = (gain_db * 10.0).floor() / 10.0;
-        say(format_args!(
+        note(format_args!(
             "the limiter took off up to {reduction_db:.1} dB; --set gain={gain_db:.1} would leave it idle"
         ));
     }
@@ -164,7 +163,10 @@ fn stream(
 ) -> Result<Played> {
     let settings: Settings = timeline.at(0);
     let (outputs, latency) = (engine.outputs(&settings), engine.latency(&settings) as u64);
-    let progress = Progress::new("Rendering", input.reader.progress().map(|_| PROGRESS_STEPS));
+    let progress = match input.reader.progress() {
+        Some(_) => Progress::in_shares("Rendering"),
+        None => Progress::new("Rendering", None),
+    };
     let mut block = vec![Vec::new(); input.format.channels().max(outputs)];
     let mut silence_left = latency as usize + engine.tail(&timeline.most_reverberant());
     let (mut played, mut outcome) = (0, Played::default());
@@ -191,8 +193,8 @@ fn stream(
         }
         played += frames as u64;
         match input.reader.progress() {
-            Some(share) => progress.set((share * PROGRESS_STEPS as f64) as u64),
-            None => progress.advance(1),
+            Some(share) => progress.set_share(share),
+            None => progress.advance(),
         }
     }
 }

@@ -18,7 +18,7 @@ use realfft::RealFftPlanner;
 use super::findings::{person, placed};
 use super::moving;
 use super::predict::{predict, predictor};
-use super::text::print;
+use crate::console::{print, warn};
 use crate::options::{SettingsOptions, Setup};
 
 const RATE: u32 = 48_000;
@@ -61,7 +61,7 @@ impl Demo {
         let rendered = render(&setup, input.clone(), pose)?;
         audio::write(&self.output, RATE, &rendered)?;
         if rendered.iter().flatten().any(|sample| sample.abs() > 1.0) {
-            crate::warn("the file passes full scale and will clip when played; lower it with --set gain=-6");
+            warn("the file passes full scale and will clip when played; lower it with --set gain=-6");
         }
         let mut lines = vec![format!(
             "Wrote {}: a tune circles the listener for {} s, then plays to the left ear alone, then the right.",

@@ -17,6 +17,7 @@ use earbeam_files::{load_head, output};
 use findings::Findings;
 use predict::predict;
 
+use crate::console::print;
 use crate::options::SettingsOptions;
 use crate::plot;
 
@@ -78,7 +79,7 @@ impl Report {
         if let Some(path) = &self.plot {
             picture::save(path, &findings, reach_m)?;
         }
-        text::print(&if self.json { json::write(&findings, reach_m) } else { text::write(&findings) })
+        print(&if self.json { json::write(&findings, reach_m) } else { text::write(&findings) })
     }
 }
 

@@ -1,8 +1,5 @@
 //! The report for people to read.
 
-use std::io::{ErrorKind, Write};
-
-use anyhow::{Context, Result};
 use earbeam_dsp::prediction::{Separation, SweetSpot};
 
 use super::findings::Findings;
@@ -29,14 +26,6 @@ pub fn write(findings: &Findings) -> String {
         );
     }
     paragraphs.join("\n\n")
-}
-
-/// Prints to a reader that may have stopped reading, as `head` does.
-pub fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error).context("standard output"),
-        _ => Ok(()),
-    }
 }
 
 fn summary(findings: &Findings) -> String {

@@ -13,39 +13,31 @@ const RETRY: Duration = Duration::from_secs(1);
 /// A frame that takes longer to read was waited for: it comes from a pipe, and is as new as it can be.
 const AWAITED: Duration = Duration::from_millis(10);
 
-pub(super) struct Film(Video);
-
-impl Film {
-    pub(super) fn new(video: Video) -> Self {
-        Self(video)
-    }
-
-    /// As fast as it can, unless somebody is listening.
-    pub(super) fn play(mut self, follower: &mut FaceFollower, session: &mut Session) -> Result<()> {
-        let progress = (!session.is_sending()).then(|| Progress::new("Following", self.0.estimated_frames()));
-        let period = Duration::from_secs_f64(self.0.rate_hz().recip());
-        let (is_pipe, mut start) = (self.0.estimated_frames().is_none(), Instant::now());
-        while !session.is_stopping() {
-            let asked = Instant::now();
-            let Some(frame) = self.0.next_frame()? else { break };
-            let time = Duration::from_secs_f64(frame.time_s);
-            if session.is_sending() {
-                if is_pipe && asked.elapsed() > AWAITED {
-                    start = Instant::now().checked_sub(time).unwrap_or(start);
-                }
-                session.sleep_until(start + time);
-                // As with a camera, only the newest frame is worth following, unless each one's row is wanted.
-                if start.elapsed() > time + period && !session.is_writing() {
-                    continue;
-                }
+/// Plays a video as fast as it can, unless somebody is listening.
+pub(super) fn play(mut video: Video, follower: &mut FaceFollower, session: &mut Session) -> Result<()> {
+    let progress = (!session.is_sending()).then(|| Progress::new("Following", video.estimated_frames()));
+    let period = Duration::from_secs_f64(video.rate_hz().recip());
+    let (is_pipe, mut start) = (video.estimated_frames().is_none(), Instant::now());
+    while !session.is_stopping() {
+        let asked = Instant::now();
+        let Some(frame) = video.next_frame()? else { break };
+        let time = Duration::from_secs_f64(frame.time_s);
+        if session.is_sending() {
+            if is_pipe && asked.elapsed() > AWAITED {
+                start = Instant::now().checked_sub(time).unwrap_or(start);
             }
-            session.take(&frame, follower.follow(&frame), start + time);
-            for progress in progress.iter() {
-                progress.advance(1);
+            session.sleep_until(start + time);
+            // As with a camera, only the newest frame is worth following, unless each one's row is wanted.
+            if start.elapsed() > time + period && !session.is_writing() {
+                continue;
             }
         }
-        Ok(())
+        session.take(&frame, follower.follow(&frame), start + time);
+        if let Some(progress) = &progress {
+            progress.advance();
+        }
     }
+    Ok(())
 }
 
 pub(super) struct Camera {

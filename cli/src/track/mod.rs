@@ -18,9 +18,10 @@ use earbeam_camera::{FaceFollower, Models, Trouble, Video};
 use earbeam_dsp::Settings;
 use earbeam_files::output;
 
-use self::feed::{Camera, Film};
+use self::feed::Camera;
 use self::session::Session;
 use self::table::Table;
+use crate::console::{note, print};
 
 /// A camera has no end of its own, so Ctrl-C ends it in good order.
 static IS_FILMING: AtomicBool = AtomicBool::new(false);
@@ -119,7 +120,7 @@ impl Track {
         let models = self.models.as_deref().map_or_else(Models::find, Models::load)?;
         let mut follower = FaceFollower::new(models, self.fov);
         match video {
-            Some(video) => Film::new(video).play(&mut follower, session),
+            Some(video) => feed::play(video, &mut follower, session),
             None => Camera::new(self.camera.clone()).film(&mut follower, session),
         }
     }
@@ -128,10 +129,10 @@ impl Track {
 fn list() -> Result<()> {
     let cameras = earbeam_camera::cameras()?;
     if cameras.is_empty() {
-        eprintln!("{}", Trouble::NoCamera);
+        note(Trouble::NoCamera);
     }
     for camera in cameras {
-        println!("{:14} {}", camera.id, camera.name);
+        print(&format!("{:14} {}", camera.id, camera.name))?;
     }
     Ok(())
 }

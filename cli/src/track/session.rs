@@ -14,9 +14,12 @@ use earbeam_tracker::host::{Origin, Report, Sight, pose_packet};
 
 use super::table::Table;
 use super::watch::Watch;
+use crate::console::note;
 
 /// How soon a sleeper notices that it is to stop.
 const NAP: Duration = Duration::from_millis(20);
+/// A pose this old is from before the computer slept, and says nothing of the present.
+const STALE_S: f32 = 1.0;
 
 /// A port of this machine. Nothing is ever sent further.
 pub(super) struct Outlet {
@@ -125,8 +128,7 @@ impl Session {
             Audience::Editors(_) => (Origin::Camera, pose),
         };
         let age_s = taken.elapsed().as_secs_f32();
-        // A pose from before the computer slept says nothing of the present.
-        if let Some(outlet) = self.outlet.as_ref().filter(|_| age_s < 1.0) {
+        if let Some(outlet) = self.outlet.as_ref().filter(|_| age_s < STALE_S) {
             outlet.send(&pose_packet(origin, [x, y, z, yaw, pitch, roll], age_s));
         }
     }
@@ -146,7 +148,7 @@ impl Session {
         if !self.is_attended() {
             let sending =
                 self.outlet.as_ref().map(|outlet| format!(", and poses go to port {}", outlet.port));
-            crate::say(format_args!("{} is on{}. Ctrl-C stops.", camera.name, sending.unwrap_or_default()));
+            note(format_args!("{} is on{}. Ctrl-C stops.", camera.name, sending.unwrap_or_default()));
         }
     }
 
@@ -155,11 +157,14 @@ impl Session {
             // A message with a frame rate in it changes while nothing else does.
             let is_news = sight != told.0 || (sight == Sight::Unavailable && message != told.1);
             if is_news && sight != Sight::Starting {
-                crate::say(&message);
+                note(&message);
             }
             *told = (sight, message);
         } else {
-            self.report(|report| (report.sight, report.message) = (sight, message));
+            self.report(|report| {
+                report.sight = sight;
+                report.message = message;
+            });
         }
     }
 

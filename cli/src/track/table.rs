@@ -7,6 +7,8 @@ use anyhow::Result;
 use earbeam_camera::Centre;
 use earbeam_dsp::Pose;
 
+use crate::console::warn;
+
 #[derive(Default)]
 pub(super) struct Table {
     /// Each frame's time, and its pose from the camera.
@@ -31,7 +33,7 @@ impl Table {
         }
         earbeam_files::text::write(path, &text)?;
         if self.rows.is_empty() {
-            crate::warn(format_args!("{} has no rows, since no face was seen", path.display()));
+            warn(format_args!("{} has no rows, since no face was seen", path.display()));
         }
         Ok(())
     }

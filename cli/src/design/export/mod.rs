@@ -15,8 +15,9 @@ use earbeam_dsp::{FilterSet, Format, resample_response};
 use earbeam_files::{Error, audio, output, text};
 
 use self::layout::{Layout, folder_of};
-use super::console::{counted, milliseconds, say};
 use super::destination::create_folder;
+use super::wording::{counted, milliseconds};
+use crate::console::{say, warn};
 use crate::options::{SettingsOptions, Setup, load_filters};
 
 const USUAL_RATE: u32 = 48_000;
@@ -104,7 +105,7 @@ impl Options {
         let file =
             self.filters.as_deref().map(|path| load_filters(path).map(|set| (path, set))).transpose()?;
         if file.as_ref().is_some_and(|(_, set)| !set.favoured().is_empty()) {
-            crate::warn("a convolver cannot choose between favoured sets, so the plain filters are exported");
+            warn("a convolver cannot choose between favoured sets, so the plain filters are exported");
         }
         let source_at = |rate: u32| -> Result<Source> {
             let mut source = match &file {
@@ -124,9 +125,7 @@ impl Options {
         for other in WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != rate) {
             match source_at(other) {
                 Ok(source) => others.push(source),
-                Err(cause) => {
-                    crate::warn(format_args!("Equalizer APO gets no filters for {other} Hz: {cause:#}"))
-                }
+                Err(cause) => warn(format_args!("Equalizer APO gets no filters for {other} Hz: {cause:#}")),
             }
         }
 
@@ -174,7 +173,7 @@ impl Options {
         }
         if peak_gain_db > 0.1 {
             let enough = (peak_gain_db + f64::from(self.headroom)).ceil();
-            crate::warn(format_args!(
+            warn(format_args!(
                 "loud music may clip; turn it down ahead of the filters, or add --headroom {enough}"
             ));
         }
