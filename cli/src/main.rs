@@ -57,8 +57,18 @@ fn run(command: Command) -> Result<()> {
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Call::command(), "earbeam", &mut script);
+    let mut command = without_hidden(&Call::command()).version(env!("CARGO_PKG_VERSION"));
+    clap_complete::generate(shell, &mut command, "earbeam", &mut script);
     console::print(String::from_utf8(script)?.trim_end())
+}
+
+/// The command without what only the editor calls. `clap_complete` offers hidden subcommands and flags like any other.
+fn without_hidden(command: &clap::Command) -> clap::Command {
+    let name: &'static str = command.get_name().to_owned().leak();
+    clap::Command::new(name)
+        .about(command.get_about().cloned().unwrap_or_default())
+        .args(command.get_arguments().filter(|argument| !argument.is_hide_set()))
+        .subcommands(command.get_subcommands().filter(|inner| !inner.is_hide_set()).map(without_hidden))
 }
 
 fn interrupt() {

@@ -60,10 +60,11 @@ fn every_released_flag_keeps_its_name() {
 }
 
 #[test]
-fn completions_know_the_commands_and_flags_in_every_shell() {
+fn completions_know_the_commands_and_flags_in_every_shell_but_not_the_hidden_ones() {
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
         let script = Studio::new().run(&format!("completions {shell}")).printed;
         assert!(script.contains("render") && script.contains("automation"), "{shell}");
+        assert!(!script.contains("choose-file") && !script.contains("attended"), "{shell}");
     }
 }
 
