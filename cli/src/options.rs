@@ -140,6 +140,11 @@ impl Setup {
         self.settings.loudspeakers(self.layout.as_ref())
     }
 
+    /// The distance of the furthest loudspeaker. The engine delays the others' sound to arrive with its.
+    pub fn furthest_m(&self) -> f32 {
+        self.loudspeakers().iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max)
+    }
+
     /// Refuses a sample rate at which the filter file would be too long.
     pub fn check_rate(&self, rate: u32) -> Result<(), Error> {
         let checked = self.filters.as_ref().map_or(Ok(()), |filters| filters.check_rate(rate));

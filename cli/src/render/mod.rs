@@ -69,7 +69,7 @@ impl Render {
         let encoding = destination::encoding(&self.output, self.bits)?;
 
         let mut engine = setup.engine(&format)?;
-        let timeline = Timeline::new(setup.settings, &automation, &engine, format.rate());
+        let timeline = Timeline::new(&setup, &automation, &engine, format.rate());
         let outputs = engine.outputs(&setup.settings);
         let mut delivery =
             Delivery::create(&self.output, format.rate(), outputs, encoding, sound.reader.tags())?;

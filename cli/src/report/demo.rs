@@ -193,8 +193,7 @@ fn render(setup: &Setup, input: [Vec<f32>; 2], pose: impl Fn(usize) -> Pose) -> 
     let mut engine = setup.engine(&Format::new(RATE, 2)?)?;
     let (latency, lag) = (engine.latency(&setup.settings), engine.lag());
     // The filters must suit the pose that the head has when their sound arrives.
-    let furthest_m = setup.loudspeakers().iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max);
-    let flight = frames(furthest_m / SPEED_OF_SOUND_M_S);
+    let flight = frames(setup.furthest_m() / SPEED_OF_SOUND_M_S);
     let length = input[0].len() + latency;
     let mut channels = Vec::from(input);
     channels.resize(engine.outputs(&setup.settings).max(2), Vec::new());

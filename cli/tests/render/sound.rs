@@ -55,10 +55,16 @@ fn set_wins_over_presets_and_automation_over_both() {
     );
 }
 
+const FAR_PAIR: &str = r#"{"LoudspeakerLayout": {"Loudspeakers": [
+    {"Azimuth": 30, "Elevation": 0, "Radius": 5, "Channel": 1},
+    {"Azimuth": -30, "Elevation": 0, "Radius": 5, "Channel": 2}
+]}}"#;
+
 /// The time at which a ramp of `setting` takes a steady tone on the left through its level at `value`.
 fn time_of(setting: &str, [from, value, to]: [f32; 3], options: &str) -> f32 {
     const PERIOD: usize = 24;
     let studio = Studio::with(&[tone(RATE as f32 / PERIOD as f32, RATE as usize)]);
+    studio.write("far.json", FAR_PAIR);
     studio.write("a.csv", &format!("time,{setting}\n0.2,{from}\n0.8,{to}"));
     let wanted = energy(&studio.render(&format!("{options} --set {setting}={value}"))[0][12_000..][..PERIOD]);
     let moving = studio.render(&format!("{options} --automation a.csv")).remove(0);
@@ -70,10 +76,12 @@ fn time_of(setting: &str, [from, value, to]: [f32; 3], options: &str) -> f32 {
 #[test]
 fn movement_is_on_time_and_the_listeners_is_early_by_the_sounds_flight() {
     let far = "--set speaker_distance=5 --set canceller=off --set azimuth=0";
+    let far_file = "--set layout=far.json --set canceller=off --set azimuth=0";
     let cases = [
         ("gain", [-12.0, -6.0, 0.0], far, 0.5),
         ("yaw", [-30.0, 0.0, 30.0], "--set speaker_distance=5 --set output=headphones", 0.5),
         ("yaw", [-30.0, 0.0, 30.0], far, 0.5 - 5.0 / SPEED_OF_SOUND_M_S),
+        ("yaw", [-30.0, 0.0, 30.0], far_file, 0.5 - 5.0 / SPEED_OF_SOUND_M_S),
     ];
     for (setting, values, options, wanted_s) in cases {
         let time_s = time_of(setting, values, options);
