@@ -12,7 +12,7 @@ use earbeam_files::{Error, audio, output};
 use super::destination::create_folder;
 use super::wording::{counted, milliseconds, refusal};
 use crate::console::{say, warn};
-use crate::options::SettingsOptions;
+use crate::options::{SettingsOptions, Setup};
 use crate::progress::with_progress;
 
 /// The most samples, over all channels, that `measure` can read.
@@ -74,9 +74,10 @@ pub struct MeasureOptions {
 
 impl SweepOptions {
     pub fn run(self) -> Result<()> {
-        let layout =
+        let setup =
             self.layout.as_ref().map(|name| SettingsOptions::of("layout", name).resolve()).transpose()?;
-        let layout = layout.map(|setup| setup.loudspeakers());
+        output::refuse_overwrite(&self.output, setup.iter().flat_map(Setup::inputs))?;
+        let layout = setup.map(|setup| setup.loudspeakers());
         let mut sweep = Sweep::new(layout.map_or(self.speakers, |layout| layout.len()), self.rate);
         sweep.seconds = self.seconds;
         sweep.level_db = self.level;
@@ -120,20 +121,9 @@ impl MeasureOptions {
             )
             .into());
         }
-        if !self.channels.is_empty() {
-            let has = counted(recording.channels.len(), "channel");
-            let pick = |number: &NonZeroUsize| {
-                let channel = recording.channels.get(number.get() - 1).cloned();
-                channel.ok_or_else(|| {
-                    Error::new(&self.recording, format!("it has {has}, and --channels names {number}"))
-                })
-            };
-            recording.channels = self.channels.iter().map(pick).collect::<Result<_, _>>()?;
-        }
-        if self.swap_ears {
-            for ears in recording.channels.chunks_mut(2) {
-                ears.reverse();
-            }
+        let tracks = self.tracks(recording.channels.len())?;
+        if !tracks.iter().copied().eq(0..recording.channels.len()) {
+            recording.channels = tracks.iter().map(|&track| recording.channels[track].clone()).collect();
         }
         let window_s = self.window.map(|milliseconds| milliseconds / 1e3);
         let measured = with_progress("measuring", |progress| {
@@ -160,6 +150,11 @@ impl MeasureOptions {
             say(format_args!("Wrote {}", path(speaker).display()));
         }
         for warning in measured.warnings {
+            let warning = match warning {
+                Warning::Clipped(index) => Warning::Clipped(tracks[index]),
+                Warning::Unused(index) => Warning::Unused(tracks[index]),
+                other => other,
+            };
             let remedy = match (warning, self.swap_ears) {
                 (Warning::SwappedEars, false) => "; if it is the microphones, add --swap-ears",
                 (Warning::SwappedEars, true) => "; try without --swap-ears",
@@ -171,6 +166,24 @@ impl MeasureOptions {
             warn(format_args!("{} is left from another measurement; do not design with it", stale.display()));
         }
         Ok(())
+    }
+
+    /// Which of a recording's `count` channels are measured, from 0 and in the order of the ears.
+    fn tracks(&self, count: usize) -> Result<Vec<usize>, Error> {
+        if let Some(number) = self.channels.iter().find(|number| number.get() > count) {
+            let cause = format!("it has {}, and --channels names {number}", counted(count, "channel"));
+            return Err(Error::new(&self.recording, cause));
+        }
+        let mut tracks: Vec<_> = self.channels.iter().map(|number| number.get() - 1).collect();
+        if tracks.is_empty() {
+            tracks.extend(0..count);
+        }
+        if self.swap_ears {
+            for ears in tracks.chunks_mut(2) {
+                ears.reverse();
+            }
+        }
+        Ok(tracks)
     }
 }
 

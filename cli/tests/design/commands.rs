@@ -87,6 +87,20 @@ fn a_layouts_sweep_leaves_its_lfe_silent_and_one_channel_of_its_recording_can_be
 }
 
 #[test]
+fn a_warning_gives_a_channel_its_number_in_the_recording_however_the_ears_are_chosen() {
+    let desk = Desk::new();
+    desk.run("sweep --rate 16000 --seconds 1 --output sweep.wav");
+    record(&desk, &kemar(Pose::default(), &[30.0, -30.0], 16_000), 16_000);
+    let heard = desk.read("heard.wav");
+    let clipped = heard[0].iter().map(|sample| sample.clamp(-0.05, 0.05)).collect();
+    audio::write(desk.at("heard.wav"), 16_000, &[heard[1].clone(), clipped]).unwrap();
+    for options in ["", "--swap-ears", "--channels 2,1", "--channels 2"] {
+        let printed = desk.run(&format!("measure heard.wav --sweep sweep.wav --output room {options}"));
+        assert!(printed.contains("channel 2 of the recording is clipped"), "{options}: {printed}");
+    }
+}
+
+#[test]
 fn a_head_and_a_geometry_stand_in_for_responses() {
     let desk = Desk::new();
     desk.run("design -o out.wav --rate 44100 --set head=kemar --set speaker_distance=1.5 --set speaker_angle=20 --set yaw=25 --set listener_y=0.2");
@@ -144,6 +158,7 @@ fn a_refusal_names_the_file_or_flag_and_writes_nothing() {
     audio::write(desk.at("silent.wav"), RATE, &[[0.0; 99]; 2]).unwrap();
     audio::write(desk.at("nan.wav"), RATE, &[[0.5, f32::NAN]; 2]).unwrap();
     fs::write(desk.at("preset.toml"), "gain = -3").unwrap();
+    fs::write(desk.at("room.json"), include_str!("../../../files/tests/samples/layout.json")).unwrap();
     desk.run("sweep --seconds 1 -o sweep.wav");
     let count = || fs::read_dir(desk.at("")).unwrap().count();
     let before = count();
@@ -166,6 +181,7 @@ fn a_refusal_names_the_file_or_flag_and_writes_nothing() {
         ("design 1.wav 2.wav -o out.wav --set yaw=3", 2, "--set"),
         ("design -o out.wav --rate 5", 1, "--rate"),
         ("sweep --speakers 17 -o out.wav", 1, "--speakers"),
+        ("sweep --layout room.json -o room.json", 1, "overwrite"),
         ("sweep --level 0 -o out.wav", 1, "--level"),
         ("measure 1.wav --sweep sweep.wav -o room", 1, "record them all"),
         ("measure sweep.wav --sweep 1.wav -o room", 1, "1.wav: it has sweeps for 0"),
