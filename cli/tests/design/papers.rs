@@ -1,4 +1,5 @@
-//! The figures that the papers print, on public measurements. With `--nocapture` these print the manual's table.
+//! The papers' experiments, on public measurements. Each name says how much of the printed figures is reached.
+//! With `--nocapture` these print the manual's table.
 
 use std::path::PathBuf;
 
@@ -41,13 +42,20 @@ fn error(heard: &[Complex64], wanted: &[f32], delay: usize) -> Vec<Complex64> {
     heard.iter().zip(wanted).map(|(heard, wanted)| heard - wanted).collect()
 }
 
+/// Over the bins from 20 Hz to 20 kHz.
+struct Separation {
+    least_db: f64,
+    mean_db: f64,
+}
+
 #[test]
 #[ignore = "needs EARBEAM_TEST_DATA"]
-fn rao_mathews_and_park() {
+fn raos_mean_separations_are_reached_by_minimax_and_their_least_only_by_weighted_least_squares() {
     // Taps, angle, and the least and mean separation of minimax in their tables 1 and 2.
-    for (taps, angle, printed) in
+    for (taps, angle, [least_db, mean_db]) in
         [(256, 5, [13.1, 53.4]), (256, 30, [22.8, 51.7]), (128, 5, [9.6, 34.0]), (128, 30, [5.0, 39.7])]
     {
+        let printed = Separation { least_db, mean_db };
         let responses = measured("cipic-kemar", &[angle, -angle]);
         let [minimax, plain, weighted] =
             [("minimax", 70), ("least-squares", 1), ("least-squares", 100)].map(|(method, weight)| {
@@ -59,15 +67,17 @@ fn rao_mathews_and_park() {
                     audible.clone().map(|bin| 20.0 * (ears[0][bin] / ears[1][bin]).norm().log10()).collect();
                 let deviation =
                     mean(&audible.map(|bin| 20.0 * ears[0][bin].norm().log10().abs()).collect::<Vec<_>>());
-                let figures = [least(&separations), mean(&separations)];
+                let figures = Separation { least_db: least(&separations), mean_db: mean(&separations) };
                 println!(
                     "{taps} taps, ±{angle}°, {method}, weight {weight}: {:.1} / {:.1} / {deviation:.1} dB",
-                    figures[0], figures[1]
+                    figures.least_db, figures.mean_db
                 );
                 figures
             });
-        assert!(minimax[0] > plain[0] && minimax[1] > printed[1] - 6.0);
-        assert!(weighted[0] >= printed[0] && weighted[1] >= printed[1]);
+        assert!(minimax.mean_db >= printed.mean_db);
+        // They too found the least separation higher with minimax than with least squares.
+        assert!(minimax.least_db > plain.least_db);
+        assert!(weighted.least_db >= printed.least_db && weighted.mean_db >= printed.mean_db);
     }
 }
 
@@ -113,7 +123,8 @@ fn mouchtaris_canceller_has_the_papers_30_db_on_average_though_not_at_every_freq
 
 #[test]
 #[ignore = "needs EARBEAM_TEST_DATA"]
-fn lim_and_kyriakakis() {
+fn lims_20_db_for_lms_and_40_db_for_fdaf_hold_in_every_third_octave_from_250_hz_to_8_khz() {
+    // They print no figure for critical bands, so that method is held to the one of fdaf.
     let responses = measured("cipic-kemar", &[30, -30]);
     for (method, printed) in [("lms", 20.0), ("fdaf", 40.0), ("critical-band", 40.0)] {
         let weakest = [1, 2].map(|seed| {
@@ -133,7 +144,8 @@ fn lim_and_kyriakakis() {
 
 #[test]
 #[ignore = "needs EARBEAM_TEST_DATA"]
-fn favouring_a_loudspeaker_of_eight_in_a_real_room() {
+fn a_favoured_loudspeaker_of_eight_carries_most_of_the_energy_and_the_ears_error_stays_under_minus_60_db() {
+    // The paper prints only the votes of listeners, who heard no difference in the seat.
     let room = measured("rooms/bbc", &[30, -30, 60, -60, 110, -110, 135, -135]);
     let shares = ["", "--favour 3"].map(|favour| {
         let options =
@@ -157,7 +169,7 @@ fn favouring_a_loudspeaker_of_eight_in_a_real_room() {
 
 #[test]
 #[ignore = "needs EARBEAM_TEST_DATA"]
-fn real_rooms_are_measured_and_inverted() {
+fn real_rooms_that_are_measured_and_inverted_give_25_db_and_less_with_each_shorter_window() {
     for (folder, rate) in [("rooms/bbc", 48_000), ("rooms/surrey-a", 16_000)] {
         let (desk, room) = (Desk::new(), measured(folder, &[30, -30]));
         desk.run(&format!("sweep --rate {rate} --output sweep.wav"));
