@@ -14,8 +14,14 @@ use crate::options::Setup;
 pub struct Sound {
     pub reader: Reader,
     pub format: Format,
-    /// What plays a master into a field, and the master's tracks.
-    scene: Option<(Performer, Vec<Vec<f32>>)>,
+    scene: Option<Scene>,
+}
+
+/// What plays a master into a sound field.
+struct Scene {
+    performer: Performer,
+    /// A block of each of the master's tracks.
+    tracks: Vec<Vec<f32>>,
 }
 
 impl Sound {
@@ -40,10 +46,10 @@ impl Sound {
                 setup.settings.input = Input::Ambisonic;
                 setup.settings.ambisonic_format = AmbisonicFormat::Ambix;
                 let format = master.format(reader.rate()).map_err(|cause| Error::new(path, cause))?;
-                let scene = (
-                    Performer::new(Arc::new(master), reader.rate(), 0.0),
-                    vec![Vec::new(); reader.channels()],
-                );
+                let scene = Scene {
+                    performer: Performer::new(Arc::new(master), reader.rate(), 0.0),
+                    tracks: vec![Vec::new(); reader.channels()],
+                };
                 return Ok(Self { reader, format, scene: Some(scene) });
             }
             Content::Master(_) => setup.settings.input = Input::Ambisonic,
@@ -60,7 +66,7 @@ impl Sound {
         most: usize,
         settings_at: impl Fn(usize) -> Settings,
     ) -> Result<usize> {
-        let Some((performer, tracks)) = &mut self.scene else { return self.reader.read(block, most) };
+        let Some(Scene { performer, tracks }) = &mut self.scene else { return self.reader.read(block, most) };
         let frames = self.reader.read(tracks, most)?;
         for channel in block.iter_mut() {
             channel.resize(frames, 0.0);
@@ -70,6 +76,7 @@ impl Sound {
     }
 }
 
+/// Whether it has the (order + 1)² channels of Ambisonics, for an order from 1 to 7.
 fn is_whole_field(reader: &Reader) -> bool {
     [4, 9, 16, 25, 36, 49, 64].contains(&reader.channels())
 }

@@ -24,8 +24,13 @@ pub(super) struct Watch {
     /// The times of the latest frames, and of the first.
     times_s: VecDeque<f64>,
     first_s: Option<f64>,
-    /// When a face was last seen, and how bright it was.
-    face: Option<(f64, f32)>,
+    face: Option<LastFace>,
+}
+
+#[derive(Clone, Copy)]
+struct LastFace {
+    seen_s: f64,
+    brightness: f32,
 }
 
 impl Watch {
@@ -36,12 +41,12 @@ impl Watch {
     fn weigh(&mut self, time_s: f64, picture: f32, face: Option<f32>) -> (Sight, String) {
         let running_s = time_s - *self.first_s.get_or_insert(time_s);
         let rate_hz = self.count(time_s);
-        self.face =
-            face.map(|level| (time_s, level)).or(self.face).filter(|(seen_s, _)| time_s - seen_s < MISSED_S);
+        let seen = face.map(|brightness| LastFace { seen_s: time_s, brightness });
+        self.face = seen.or(self.face).filter(|face| time_s - face.seen_s < MISSED_S);
 
         let margin = |warning: Sight| if self.sight == warning { RECOVERY } else { 1.0 };
         let is_dark = picture < DARK_PICTURE * margin(Sight::Dark)
-            || self.face.is_some_and(|(_, level)| level < DARK_FACE * margin(Sight::Dark));
+            || self.face.is_some_and(|face| face.brightness < DARK_FACE * margin(Sight::Dark));
         let is_slow = running_s >= COUNTED_S && rate_hz < SLOW_HZ * f64::from(margin(Sight::Slow));
         let (sight, message) = match self.face {
             // A camera's first frames are dark, while it finds its exposure.

@@ -163,8 +163,8 @@ impl<'a> Capture<'a> {
         let has_each =
             (0..self.played.speakers).all(|speaker| self.shots().iter().any(|shot| shot.speaker == speaker));
         if has_each && (whole.len() > self.played.speakers || !self.played.repeats()) {
-            let ends = [(is_late, Warning::StartedLate), (is_early, Warning::StoppedEarly)];
-            return Ok(ends.into_iter().filter(|end| end.0).map(|end| end.1).collect());
+            let ends = [is_late.then_some(Warning::StartedLate), is_early.then_some(Warning::StoppedEarly)];
+            return Ok(ends.into_iter().flatten().collect());
         }
         let recorded_rate = self.played.rate * self.ratio;
         Err(Error::Recording(format!(

@@ -48,8 +48,7 @@ pub(super) fn slips(responses: &Bank<Speaker, Ear>, rate: f64) -> Vec<Warning> {
         warnings.extend(low_microphone(responses, left, rate));
     }
     for (speaker, ears) in responses.iter().enumerate().skip(1) {
-        let bass =
-            |ears: &Take| -> Vec<Complex> { (0..ears.len()).flat_map(|ear| bass(ears, ear, rate)).collect() };
+        let bass = |ears: &Take| -> Vec<Complex> { ears.iter().flat_map(|ear| bass(ear, rate)).collect() };
         if phase_correlation(&bass(&responses[0]), &bass(ears)) < OPPOSED {
             warnings.push(Warning::ReversedLoudspeaker(speaker));
         }
@@ -114,9 +113,9 @@ fn ild_db(ears: &[Vec<f64>], rate: f64) -> f64 {
 }
 
 /// The bass at an ear, timed from its own onset.
-fn bass(ears: &Take, ear: usize, rate: f64) -> [Complex; BASS_HZ.len()] {
-    let start = onset(&ears[ear]) as f64;
-    let early = || ears[ear].iter().enumerate().take((start + BASS_S * rate) as usize);
+fn bass(response: &[f64], rate: f64) -> [Complex; BASS_HZ.len()] {
+    let start = onset(response) as f64;
+    let early = || response.iter().enumerate().take((start + BASS_S * rate) as usize);
     BASS_HZ.map(|hz| {
         let term = |(at, sample): (usize, &f64)| {
             let seconds = (at as f64 - start) / rate;
@@ -128,7 +127,7 @@ fn bass(ears: &Take, ear: usize, rate: f64) -> [Complex; BASS_HZ.len()] {
 
 /// The bass of every loudspeaker at an ear.
 fn bass_at(responses: &Bank<Speaker, Ear>, ear: usize, rate: f64) -> Vec<Complex> {
-    responses.iter().flat_map(|ears| bass(ears, ear, rate)).collect()
+    responses.iter().flat_map(|ears| bass(&ears[ear], rate)).collect()
 }
 
 /// The mean cosine of the difference in phase.

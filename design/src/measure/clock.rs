@@ -35,12 +35,19 @@ struct Repeat {
     is_closing: bool,
 }
 
+/// A dropout that can be undone.
+#[derive(Clone, Copy)]
+struct Jump {
+    /// From this sample of the played file on, all is heard late.
+    from: usize,
+    late_samples: f64,
+}
+
 #[derive(Default)]
 pub(super) struct Clock {
     /// The share by which the recorder is fast.
     pub drift: f64,
-    /// From this sample of the played file on, all is heard so many samples late.
-    jump: Option<(usize, f64)>,
+    jump: Option<Jump>,
     has_repeats: bool,
     /// Whether the time between the loudspeakers' turns was checked.
     has_closed: bool,
@@ -74,11 +81,8 @@ impl Clock {
                 around.lag -= jumped.lag;
             }
             if let Some(drift) = steady_drift(&others, rate).filter(|_| others.len() > 1) {
-                return Ok(Self {
-                    drift,
-                    jump: Some((jumped.to, jumped.lag - drift * jumped.span)),
-                    ..unmended
-                });
+                let jump = Jump { from: jumped.to, late_samples: jumped.lag - drift * jumped.span };
+                return Ok(Self { drift, jump: Some(jump), ..unmended });
             }
         }
         Err(dropout(&repeats, rate))
@@ -90,14 +94,15 @@ impl Clock {
 
     /// How many samples late a shot is heard, beyond the drift.
     pub fn shift(&self, shot: &Shot) -> f64 {
-        self.jump.filter(|&(from, _)| shot.range.start >= from).map_or(0.0, |(_, samples)| samples)
+        self.jump.filter(|jump| shot.range.start >= jump.from).map_or(0.0, |jump| jump.late_samples)
     }
 
     /// What was mended or could not be checked, for loudspeakers that are first heard at these samples.
     pub fn doubts(&self, onsets: &[usize], rate: f64) -> Vec<Warning> {
         let microseconds = |samples: f64| (1e6 * samples / rate).round() as i32;
-        let mut warnings =
-            Vec::from_iter(self.jump.map(|(_, late)| Warning::Jumped { microseconds: microseconds(-late) }));
+        let mut warnings = Vec::from_iter(
+            self.jump.map(|jump| Warning::Jumped { microseconds: microseconds(-jump.late_samples) }),
+        );
         warnings.extend((!self.has_repeats && onsets.len() > 1).then_some(Warning::ClockUnknown));
         for (speaker, &onset) in onsets.iter().enumerate().filter(|_| !self.has_closed) {
             let late = onset as f64 - onsets[0] as f64;
@@ -140,8 +145,8 @@ fn dropout(repeats: &[Repeat], rate: f64) -> Error {
 pub(super) fn lag(first: &[Vec<f64>], second: &[Vec<f64>], rate: f64) -> f64 {
     let size = (rate as usize / 2).next_power_of_two();
     let mut cross = vec![Complex::ZERO; size / 2 + 1];
-    for ears in first.iter().zip(second) {
-        let [first, second] = [ears.0, ears.1].map(|ear| spectrum(&ear[..ear.len().min(size / 2)], size));
+    for (first, second) in first.iter().zip(second) {
+        let [first, second] = [first, second].map(|ear| spectrum(&ear[..ear.len().min(size / 2)], size));
         for (bin, sum) in cross.iter_mut().enumerate() {
             *sum += RELIABLE.shape(bin_hz(bin, size, rate)) * first[bin].conj() * second[bin];
         }

@@ -47,12 +47,15 @@ pub(super) fn compare(
     if change_db > REFUSED_CHANGE_DB && !is_disturbed {
         return Err(Error::Recording(warnings::level_change(change_db)));
     }
-    let doubts = [
-        (wander_s > MOST_WANDER_S, Warning::Moved { microseconds: (1e6 * wander_s).round() as u32 }),
-        (is_disturbed, Warning::Disturbed(speaker)),
-        (change_db > WARNED_CHANGE_DB, Warning::LevelChanged { tenths: (10.0 * change_db).round() as u32 }),
-    ];
-    Ok(doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1))
+    Ok(if wander_s > MOST_WANDER_S {
+        Some(Warning::Moved { microseconds: (1e6 * wander_s).round() as u32 })
+    } else if is_disturbed {
+        Some(Warning::Disturbed(speaker))
+    } else if change_db > WARNED_CHANGE_DB {
+        Some(Warning::LevelChanged { tenths: (10.0 * change_db).round() as u32 })
+    } else {
+        None
+    })
 }
 
 fn differ_in_an_octave(first: &[f64], second: &[f64], time: usize, rate: f64) -> bool {

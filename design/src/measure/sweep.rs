@@ -9,6 +9,11 @@ use crate::math::fade;
 
 const LOW_HZ: f64 = 20.0;
 const HIGH_HZ: f64 = 21_000.0;
+/// At a low rate the sweep ends at this share of it, short of the converters' anti-aliasing filters.
+const HIGHEST_SHARE_OF_RATE: f64 = 0.47;
+/// The fades that keep its ends from clicking: one cycle of the lowest frequency, and the last 0.3% of its length.
+const FADE_IN_S: f64 = 1.0 / LOW_HZ;
+const FADE_OUT_FROM: f64 = 0.997;
 /// The silence at the start.
 const LEAD_S: f64 = 0.5;
 
@@ -57,10 +62,11 @@ impl Sweep {
         self.duration_s()?;
         let rate = f64::from(self.rate);
         let samples = |seconds: f64| (seconds * rate).round() as usize;
-        let time_constant = self.seconds / (HIGH_HZ.min(0.47 * rate) / LOW_HZ).ln();
+        let time_constant = self.seconds / (HIGH_HZ.min(HIGHEST_SHARE_OF_RATE * rate) / LOW_HZ).ln();
         let sample = |at: usize| {
             let time = at as f64 / rate;
-            let envelope = fade(time, 0.0, 0.05) * fade(time, self.seconds, 0.997 * self.seconds);
+            let envelope =
+                fade(time, 0.0, FADE_IN_S) * fade(time, self.seconds, FADE_OUT_FROM * self.seconds);
             let phase = TAU * LOW_HZ * time_constant * (time / time_constant).exp_m1();
             (10_f64.powf(self.level_db / 20.0) * envelope * phase.sin()) as f32
         };

@@ -26,6 +26,8 @@ const EDGES_HZ: [f64; 31] = [
 ];
 /// Taps at the low rate that are added to each end of a band's filters: cutting a band out spreads it in time.
 const MARGIN: usize = 8;
+/// In the fit at the full rate, the bins of a band this wide have the weight 1, against the penalty outside the band.
+const UNIT_WIDTH_HZ: f64 = 1_000.0;
 /// A band in which the loudspeakers give less than this, -30 dB, is not lifted all the way.
 const LEAST_LEVEL: f64 = 0.03;
 
@@ -59,10 +61,10 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker
         // An error in a filter reaches the ears through the paths.
         let power = |bin: usize| paths.signals().map(|path| path[bin].norm_sqr()).sum::<f64>();
         for bin in bins.clone() {
-            weights[bin] = shape(bin).powi(2) * power(bin) * 1_000.0 / width_hz;
+            weights[bin] = shape(bin).powi(2) * power(bin) * UNIT_WIDTH_HZ / width_hz;
         }
-        for point in learning.curve.iter_mut() {
-            point.0 = (point.0 as f64 * subband.decimation) as usize;
+        for (samples, _) in &mut learning.curve {
+            *samples = (*samples as f64 * subband.decimation) as usize;
         }
         curves.push((bins.clone().map(|bin| shape(bin).powi(2)).sum(), learning));
     }

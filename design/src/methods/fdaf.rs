@@ -64,38 +64,21 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker
         let (mut error_energy, mut wanted_energy) = (0.0, 0.0);
 
         for (input, (filters, powers)) in filters.iter_mut().zip(&mut powers).enumerate() {
-            let responses: Vec<_> = filters.iter().map(|filter| spectrum(filter, size)).collect();
-            let mut gradients = vec![vec![Complex::ZERO; size / 2 + 1]; task.speakers()];
-            let mut block_powers = vec![0.0; size / 2 + 1];
-            let mut cost = 0.0;
-            for (ear, (references, weight)) in references.iter().zip(task.weights(input)).enumerate() {
-                let heard =
-                    |bin: usize| references.iter().zip(&responses).map(|(x, w)| x[bin] * w[bin]).sum();
-                // Overlap-save: the first `taps` samples have wrapped around, and count as no error.
-                let mut error = vec![0.0; taps];
-                error.extend(training.desired(input, ear));
-                add_scaled(&mut error[taps..], -1.0, &signal((0..=size / 2).map(heard))[taps..]);
-                cost += weight * weight * energy(&error);
+            let gradient =
+                Gradient::of(filters, &references, &task.weights(input), |ear| training.desired(input, ear));
+            error_energy += gradient.cost;
+            for ear in 0..task.ears() {
                 wanted_energy += energy(training.desired(input, ear));
-                let error = spectrum(&error, size);
-                for (gradient, reference) in gradients.iter_mut().zip(references) {
-                    for bin in 0..=size / 2 {
-                        gradient[bin] += weight * weight * reference[bin].conj() * error[bin];
-                        block_powers[bin] += weight * weight * reference[bin].norm_sqr();
-                    }
-                }
             }
-
-            error_energy += cost;
 
             let smoothing = SMOOTHING.max(1.0 / blocks);
-            for (power, now) in powers.iter_mut().zip(&block_powers) {
+            for (power, now) in powers.iter_mut().zip(&gradient.powers) {
                 *power += smoothing * (now - *power);
             }
-            let (directions, slope) = normalised(gradients, powers, taps, size);
+            let (directions, slope) = normalised(gradient.spectra, powers, taps, size);
             // At a band's edge the powers change faster than the filters can follow, and a whole step would
             // diverge. So none is longer than that which, to first order, takes away the block's error.
-            let step = (STEP * step_scale).min(cost / slope);
+            let step = (STEP * step_scale).min(gradient.cost / slope);
             for (filter, direction) in filters.iter_mut().zip(&directions) {
                 add_scaled(filter, step, direction);
             }
@@ -103,6 +86,48 @@ pub fn solve(task: &Task, progress: &mut dyn FnMut(f64)) -> (Bank<Input, Speaker
         progress(schedule.record(samples, error_energy, wanted_energy));
     }
     (filters, schedule.finish())
+}
+
+/// What one block tells of one input's filters.
+struct Gradient {
+    /// XᴴE of eq. 11, for each loudspeaker.
+    spectra: Vec<Vec<Complex>>,
+    /// The weighted power of the references in each bin.
+    powers: Vec<f64>,
+    /// The weighted energy of the ears' errors.
+    cost: f64,
+}
+
+impl Gradient {
+    fn of<'a>(
+        filters: &[Vec<f64>],
+        references: &Bank<Ear, Speaker, Complex>,
+        weights: &[f64],
+        desired: impl Fn(usize) -> &'a [f64],
+    ) -> Self {
+        let (taps, bins) = (filters[0].len(), references[0][0].len());
+        let size = 2 * (bins - 1);
+        let responses: Vec<_> = filters.iter().map(|filter| spectrum(filter, size)).collect();
+        let mut spectra = vec![vec![Complex::ZERO; bins]; filters.len()];
+        let mut powers = vec![0.0; bins];
+        let mut cost = 0.0;
+        for (ear, (references, weight)) in references.iter().zip(weights).enumerate() {
+            let heard = |bin: usize| references.iter().zip(&responses).map(|(x, w)| x[bin] * w[bin]).sum();
+            // Overlap-save: the first `taps` samples have wrapped around, and count as no error.
+            let mut error = vec![0.0; taps];
+            error.extend(desired(ear));
+            add_scaled(&mut error[taps..], -1.0, &signal((0..bins).map(heard))[taps..]);
+            cost += weight * weight * energy(&error);
+            let error = spectrum(&error, size);
+            for (gradient, reference) in spectra.iter_mut().zip(references) {
+                for bin in 0..bins {
+                    gradient[bin] += weight * weight * reference[bin].conj() * error[bin];
+                    powers[bin] += weight * weight * reference[bin].norm_sqr();
+                }
+            }
+        }
+        Self { spectra, powers, cost }
+    }
 }
 
 /// Each filter's gradient over the power in each bin, as a signal whose first `taps` samples are the direction

@@ -1,5 +1,7 @@
 //! The names and the routing of the exported files, which every configuration refers to.
 
+use crate::design::wording::counted;
+
 /// What a configuration needs to know of the files.
 pub(super) struct Layout {
     /// The absolute path of their folder, with a separator at its end.
@@ -35,6 +37,11 @@ pub(super) fn folder_of(rate: u32) -> String {
 }
 
 impl Layout {
+    /// Such as "2 inputs to 3 loudspeakers".
+    pub fn routing(&self) -> String {
+        format!("{} to {}", counted(self.inputs, "input"), counted(self.speakers, "loudspeaker"))
+    }
+
     /// In the order of a filter file's channels.
     pub fn routes(&self) -> impl Iterator<Item = Route> {
         (1..=self.inputs).flat_map(|input| (1..=self.speakers).map(move |speaker| Route { input, speaker }))

@@ -14,15 +14,17 @@ use earbeam_design::Filters;
 use earbeam_dsp::{FilterSet, Format, resample_response};
 use earbeam_files::{Error, audio, output, text};
 
-use self::layout::{Layout, folder_of};
+use self::layout::{Layout, Route, folder_of};
 use super::destination::create_folder;
-use super::wording::{counted, milliseconds};
+use super::wording::milliseconds;
 use crate::console::{say, warn};
 use crate::options::{SettingsOptions, Setup, load_filters};
 
 const USUAL_RATE: u32 = 48_000;
 /// Windows sets a device to any of these, and Equalizer APO does not resample.
 const WINDOWS_RATES: [u32; 3] = [44_100, 48_000, 96_000];
+/// Less gain than this is the ripple of filters that only pass the sound on, and is worth no warning.
+const HARMLESS_GAIN_DB: f64 = 0.1;
 
 #[derive(Args)]
 pub struct Options {
@@ -80,9 +82,7 @@ impl Program {
             Self::Brutefir => brutefir::lines(layout),
             Self::Pipewire => pipewire::lines(layout),
         };
-        let Layout { inputs, speakers, rate, .. } = *layout;
-        let (inputs, speakers) = (counted(inputs, "input"), counted(speakers, "loudspeaker"));
-        format!("# Earbeam filters from {inputs} to {speakers} at {rate} Hz.\n{}\n", body.join("\n"))
+        format!("# Earbeam filters from {} at {} Hz.\n{}\n", layout.routing(), layout.rate, body.join("\n"))
     }
 }
 
@@ -119,59 +119,62 @@ impl Options {
             Ok(source)
         };
         let own_rate = file.as_ref().map_or(USUAL_RATE, |(_, set)| set.rate());
-        let Source { rate, delay, filters } = source_at(self.rate.unwrap_or(own_rate))?;
+        let main = source_at(self.rate.unwrap_or(own_rate))?;
         let is_for_windows = self.is_for(Program::EqualizerApo);
         let mut others = Vec::new();
-        for other in WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != rate) {
+        for other in WINDOWS_RATES.into_iter().filter(|&other| is_for_windows && other != main.rate) {
             match source_at(other) {
                 Ok(source) => others.push(source),
                 Err(cause) => warn(format_args!("Equalizer APO gets no filters for {other} Hz: {cause:#}")),
             }
         }
+        self.write(&main, &others, &setup.inputs().chain(self.filters.as_deref()).collect::<Vec<_>>())
+    }
 
-        let (inputs, speakers, taps) = (filters.len(), filters[0].len(), filters[0][0].len());
-        let other_rates = others.iter().map(|other| other.rate).collect();
-        let mut layout =
-            Layout { folder: self.folder()?, rate, other_rates, inputs, speakers, taps, header_bytes: 0 };
-        let programs = Program::value_variants().iter().filter(|&&program| self.is_for(program));
-        let waves: Vec<_> = layout.routes().map(|route| self.output.join(route.file_name())).collect();
-        let configurations: Vec<_> =
-            programs.map(|&program| (program, self.output.join(program.file_name()))).collect();
-        let mut other_waves = Vec::new();
-        for other in &others {
-            let folder = self.output.join(folder_of(other.rate));
-            for (route, filter) in layout.routes().zip(other.filters.iter().flatten()) {
-                other_waves.push((folder.join(route.file_name()), other.rate, filter));
+    /// Writes the filters of every rate and the configurations, unless one would replace an input.
+    fn write(&self, main: &Source, others: &[Source], inputs: &[&Path]) -> Result<()> {
+        let mut layout = Layout {
+            folder: self.folder()?,
+            rate: main.rate,
+            other_rates: others.iter().map(|other| other.rate).collect(),
+            inputs: main.filters.len(),
+            speakers: main.filters[0].len(),
+            taps: main.filters[0][0].len(),
+            header_bytes: 0,
+        };
+        let in_folders = others.iter().map(|other| (self.output.join(folder_of(other.rate)), other));
+        let folders: Vec<_> = [(self.output.clone(), main)].into_iter().chain(in_folders).collect();
+        let programs: Vec<_> =
+            Program::value_variants().iter().filter(|&&program| self.is_for(program)).collect();
+        for (folder, _) in &folders {
+            for route in layout.routes() {
+                output::refuse_overwrite(folder.join(route.file_name()), inputs)?;
             }
         }
-        let all_waves = waves.iter().chain(other_waves.iter().map(|(path, ..)| path));
-        for path in all_waves.chain(configurations.iter().map(|(_, path)| path)) {
-            output::refuse_overwrite(path, setup.inputs().chain(self.filters.as_deref()))?;
+        for program in &programs {
+            output::refuse_overwrite(self.output.join(program.file_name()), inputs)?;
         }
 
-        create_folder(&self.output)?;
-        for (path, filter) in waves.iter().zip(filters.iter().flatten()) {
-            audio::write(path, rate, &[filter])?;
+        for (folder, source) in &folders {
+            create_folder(folder)?;
+            for (route, filter) in layout.routes().zip(source.filters.iter().flatten()) {
+                audio::write(folder.join(route.file_name()), source.rate, &[filter])?;
+            }
         }
-        for (path, rate, filter) in other_waves {
-            create_folder(&self.output.join(folder_of(rate)))?;
-            audio::write(path, rate, &[filter])?;
-        }
-        let bytes = waves[0].metadata().map_err(|error| Error::io(&waves[0], &error))?.len();
-        layout.header_bytes = bytes - (taps * size_of::<f32>()) as u64;
-        let peak_gain_db = earbeam_design::peak_gain_db(&filters);
-        say(format_args!(
-            "Filters      {} to {}, {taps} taps at {rate} Hz",
-            counted(inputs, "input"),
-            counted(speakers, "loudspeaker")
-        ));
-        say(format_args!("Delay        {delay}, {}", milliseconds(delay, rate)));
+        let first = self.output.join(Route { input: 1, speaker: 1 }.file_name());
+        let bytes = first.metadata().map_err(|error| Error::io(&first, &error))?.len();
+        layout.header_bytes = bytes - (layout.taps * size_of::<f32>()) as u64;
+
+        let peak_gain_db = earbeam_design::peak_gain_db(&main.filters);
+        say(format_args!("Filters      {}, {} taps at {} Hz", layout.routing(), layout.taps, main.rate));
+        say(format_args!("Delay        {}, {}", main.delay, milliseconds(main.delay, main.rate)));
         say(format_args!("Peak gain    {peak_gain_db:+.1} dB"));
-        for (program, path) in configurations {
+        for program in programs {
+            let path = self.output.join(program.file_name());
             text::write(&path, &program.configuration(&layout))?;
             say(format_args!("Wrote {}", path.display()));
         }
-        if peak_gain_db > 0.1 {
+        if peak_gain_db > HARMLESS_GAIN_DB {
             let enough = (peak_gain_db + f64::from(self.headroom)).ceil();
             warn(format_args!(
                 "loud music may clip; turn it down ahead of the filters, or add --headroom {enough}"
