@@ -31,6 +31,7 @@ pub struct Schedule {
     limit: usize,
     /// When convergence is next checked.
     next_check: usize,
+    checks: usize,
     since_check: Energies,
     /// The error that the last check found.
     checked_db: f64,
@@ -66,6 +67,7 @@ impl Schedule {
             end: task.iterations,
             limit: limit.max(2 * first_check),
             next_check: first_check,
+            checks: 0,
             since_check: Energies::default(),
             checked_db: f64::INFINITY,
             since_point: Energies::default(),
@@ -106,10 +108,12 @@ impl Schedule {
         let error_db = self.since_check.take_db();
         let is_falling = error_db < self.checked_db - WORTHWHILE_DB && error_db > NEGLIGIBLE_DB;
         self.checked_db = error_db;
+        self.checks += 1;
         self.next_check = 2 * self.done;
         if !is_falling || with_last_part(self.next_check) > self.limit {
             self.end = Some(with_last_part(self.done));
-            self.learning.cut_short = is_falling;
+            // The first check has nothing to compare with, and the second only an error that includes the very start.
+            self.learning.cut_short = is_falling && self.checks > 2;
         }
     }
 

@@ -151,6 +151,26 @@ fn training_follows_its_seed_and_its_budget_and_its_curve_falls() {
 }
 
 #[test]
+fn training_is_cut_short_if_it_is_far_from_least_squares_and_not_for_a_late_response_alone() {
+    let outcome = |response: Vec<f32>, method: Method| {
+        let mut problem = Problem::new(RATE, vec![vec![response]]);
+        problem.taps = Some(64);
+        let [(design, figures), (_, best)] = [method, Method::LeastSquares].map(|method| {
+            problem.method = Some(method);
+            solve(&problem)
+        });
+        (design.learning.unwrap().cut_short, best.signal_to_error_db - figures.signal_to_error_db)
+    };
+    for silence in [100, 2_000] {
+        let (is_cut_short, lost_db) = outcome([vec![0.0; silence], vec![1.0, 0.95]].concat(), Method::Ftf);
+        assert!(!is_cut_short && lost_db < 0.5, "{silence}: {lost_db} dB");
+    }
+    // Three zeros at 0.7 spread the eigenvalues by 45 dB, which LMS is slow to cross.
+    let (is_cut_short, lost_db) = outcome(vec![1.0, 2.1, 1.47, 0.343], Method::Lms);
+    assert!(is_cut_short && lost_db > 10.0, "{lost_db} dB");
+}
+
+#[test]
 fn ftf_builds_the_papers_canceller_whose_direct_path_keeps_the_common_factor() {
     // With Hi = 1 and Hc = z⁻³ / 2, eq. 27 leaves 1 - z⁻⁶ / 4 at the near ear and nothing at the far one.
     let (near, far) = (vec![1.0, 0.0, 0.0, 0.0], vec![0.0, 0.0, 0.0, 0.5]);
