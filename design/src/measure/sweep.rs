@@ -9,7 +9,7 @@ use crate::math::fade;
 
 const LOW_HZ: f64 = 20.0;
 const HIGH_HZ: f64 = 21_000.0;
-/// At a low rate the sweep ends at this share of it, short of the converters' anti-aliasing filters.
+/// At a low rate the sweep ends at this share of it, a little under the Nyquist frequency.
 const HIGHEST_SHARE_OF_RATE: f64 = 0.47;
 /// The fades that keep its ends from clicking: one cycle of the lowest frequency, and the last 0.3% of its length.
 const FADE_IN_S: f64 = 1.0 / LOW_HZ;

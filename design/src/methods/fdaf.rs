@@ -24,7 +24,7 @@ const FIRST_CHECK_MOST_SAMPLES: usize = 1 << 20;
 const FIRST_CHECK_LEAST_BLOCKS: usize = 16;
 /// Nothing is wanted until the delay has passed, so the check waits for so many delays more.
 const FIRST_CHECK_DELAYS: usize = 4;
-/// The shortest transform, so that the block of even a single tap has enough samples to estimate a power from.
+/// The shortest transform. It gives the shortest filters blocks of at least 16 samples to estimate a power from.
 const LEAST_SIZE: usize = 32;
 /// μ of eq. 12, for which the paper gives no value. More converges faster, and leaves more misadjustment.
 const STEP: f64 = 0.7;

@@ -18,8 +18,8 @@ use crate::task::Task;
 const MOST_SAMPLES_PER_TAP: usize = 100;
 /// Convergence is first checked after so many times the taps and the delay. By the paper, RLS needs about one.
 const FIRST_CHECK_LENGTHS: usize = 8;
-/// Short filters count as this long for that check, and as this long for the memory, since a few samples of noise
-/// say little of its correlation.
+/// Short filters count as this long for that check, and as this long for the memory. Less would be quicker, and
+/// would leave more to the chance of a few samples of noise.
 const LEAST_LENGTH: usize = 64;
 const LEAST_MEMORY_TAPS: usize = 16;
 /// The samples between two notes of the error: few, since a whole training may have only 500.
@@ -27,7 +27,7 @@ const ROUND_SAMPLES: usize = 16;
 /// The weight of the state before any sound, as a share of one sample's power: the soft constraint that starts RLS.
 /// More would bias the first filters towards 0, and less would let the first samples throw them far off.
 const START_WEIGHT: f64 = 1e-3;
-/// The multiplications for each tap and sample: the recursion's 8, and one more for the rest.
+/// The multiplications that `work` reckons with for each tap and sample. The recursion alone has 8.
 const WORK_PER_TAP: f64 = 9.0;
 /// Slock and Kailath's feedback constants, for the backward predictor and for its error's energy.
 const K1: f64 = 1.5;

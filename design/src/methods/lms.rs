@@ -17,10 +17,10 @@ const MOST_SAMPLES_PER_TAP: usize = 1_000;
 /// Convergence is first checked after so many times the taps and the delay. Sooner, the error may not yet have begun
 /// to fall, which would pass for convergence.
 const FIRST_CHECK_LENGTHS: usize = 8;
-/// Short filters count as this long, since the error of a few samples of noise is a matter of chance.
+/// Short filters count as this long. Less would be quicker, and would leave more to the chance of a few samples.
 const LEAST_LENGTH: usize = 256;
-/// The samples between two changes of the step. The references' energy is summed anew in each round, so that the
-/// rounding of its running sum cannot build up.
+/// The samples between two changes of the step. Fewer would give a finer learning curve, and would sum the
+/// references' energy anew more often.
 const ROUND_SAMPLES: usize = 64;
 /// α of eq. 17, "a small positive constant", as a share of the references' usual energy. It keeps the first steps small.
 const ALPHA: f64 = 0.01;
