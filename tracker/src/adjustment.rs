@@ -6,11 +6,11 @@
 
 use std::mem;
 
-use super::calibration::{Calibration, Centre};
+use crate::calibration::{Calibration, Centre};
 
 /// The new value of one of the two things that the user sets on a port.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Adjustment {
+pub(crate) enum Adjustment {
     Calibration(Calibration),
     Centre(Option<Centre>),
 }
@@ -23,7 +23,7 @@ impl Adjustment {
 
 /// This process's latest change of each kind, until the port's owner has repeated it.
 #[derive(Debug, Default)]
-pub(super) struct Unconfirmed(Vec<Waiting>);
+pub(crate) struct Unconfirmed(Vec<Waiting>);
 
 #[derive(Debug)]
 struct Waiting {
@@ -32,24 +32,24 @@ struct Waiting {
 }
 
 impl Unconfirmed {
-    pub(super) fn add(&mut self, adjustment: Adjustment) {
+    pub(crate) fn add(&mut self, adjustment: Adjustment) {
         self.0.retain(|waiting| !adjustment.replaces(&waiting.adjustment));
         self.0.push(Waiting { adjustment, is_sent: false });
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Whether a change that has come from another process is older than one that waits here. If it is that
     /// very one, the wait is over.
-    pub(super) fn outranks(&mut self, came: Adjustment) -> bool {
+    pub(crate) fn outranks(&mut self, came: Adjustment) -> bool {
         self.0.retain(|waiting| waiting.adjustment != came);
         self.0.iter().any(|waiting| waiting.adjustment.replaces(&came))
     }
 
     /// For a guest: those that its owner has not been sent. They count as sent from now on.
-    pub(super) fn take_unsent(&mut self) -> Vec<Adjustment> {
+    pub(crate) fn take_unsent(&mut self) -> Vec<Adjustment> {
         let mut unsent = Vec::new();
         for waiting in self.0.iter_mut().filter(|waiting| !waiting.is_sent) {
             waiting.is_sent = true;
@@ -59,14 +59,14 @@ impl Unconfirmed {
     }
 
     /// For a guest with a new owner, which has been sent nothing.
-    pub(super) fn mark_unsent(&mut self) {
+    pub(crate) fn mark_unsent(&mut self) {
         for waiting in &mut self.0 {
             waiting.is_sent = false;
         }
     }
 
     /// For the owner, who waits for nobody.
-    pub(super) fn take_all(&mut self) -> Vec<Adjustment> {
+    pub(crate) fn take_all(&mut self) -> Vec<Adjustment> {
         self.0.drain(..).map(|waiting| waiting.adjustment).collect()
     }
 }

@@ -2,16 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use earbeam_dsp::Pose;
-use glam::{DQuat, DVec3, EulerRot};
+use glam::{DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::packet::{Reading, Sender};
+use crate::packet::{DecodeOptions, Sender};
+use crate::pose::rotation_of;
 
 /// No listening room is larger than this around its tracker's origin.
 const MAX_METRES: f64 = 25.0;
 /// No tracker's coordinate or angle is as large as this, at any scale.
-pub(super) const MAX_SENT: f64 = 1e5;
+pub(crate) const MAX_SENT: f64 = 1e5;
 
 /// What the user has said about the tracker on one port.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -113,8 +113,8 @@ fn limit(value: f32, range: RangeInclusive<f32>, default: f32) -> f32 {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[doc(hidden)]
 pub struct Alignment {
-    pub(super) calibration: Calibration,
-    pub(super) centre: Option<Centre>,
+    pub(crate) calibration: Calibration,
+    pub(crate) centre: Option<Centre>,
 }
 
 impl Default for Calibration {
@@ -137,23 +137,23 @@ impl Calibration {
     pub const FROM_EYES_M: [f32; 3] = [-0.085, 0.0, -0.02];
 
     /// With every number in its range, whatever a file held.
-    pub(super) fn limited(self) -> Self {
+    pub(crate) fn limited(self) -> Self {
         let offset_m = self.offset_m.map(|metres| limit(metres, Self::OFFSETS_M, 0.0));
         Self { scale: limit(self.scale, Self::SCALES, 1.0), offset_m, webcam: self.webcam.limited(), ..self }
     }
 
-    pub(super) fn reading(&self) -> Reading {
-        Reading { sender: self.sender, max_position: MAX_METRES / f64::from(self.scale) }
+    pub(crate) fn decode_options(&self) -> DecodeOptions {
+        DecodeOptions { sender: self.sender, max_position: MAX_METRES / f64::from(self.scale) }
     }
 
     /// Which way the head faces. The rotations are composed, not their angles subtracted, so that turning
     /// in front of a tilted camera is still a pure turn.
-    pub(super) fn rotation(&self, centre: &Centre, angles: [f64; 3]) -> DQuat {
+    pub(crate) fn rotation(&self, centre: &Centre, angles: [f64; 3]) -> DQuat {
         self.inverted(centre.angles).inverse() * self.inverted(angles)
     }
 
     /// Where the middle of the head is, when the tracked point is at `point` and the head faces `rotation`.
-    pub(super) fn position(&self, centre: &Centre, point: [f64; 3], rotation: DQuat) -> DVec3 {
+    pub(crate) fn position(&self, centre: &Centre, point: [f64; 3], rotation: DQuat) -> DVec3 {
         let moved = (DVec3::from(point) - DVec3::from(centre.point)) * self.signs(0) * f64::from(self.scale);
         let offset = DVec3::from(self.offset_m.map(f64::from));
         self.inverted(centre.axes).inverse() * moved + (rotation * offset - offset)
@@ -171,7 +171,7 @@ impl Calibration {
 /// What the tracker said, before any calibration, while the listener sat in the centre seat facing front.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Centre {
+pub(crate) struct Centre {
     pub point: [f64; 3],
     pub angles: [f64; 3],
     /// The angles from the tracker that gave `point`. Another tracker's say nothing about its axes.
@@ -179,24 +179,7 @@ pub(super) struct Centre {
 }
 
 impl Centre {
-    pub(super) fn is_plausible(&self) -> bool {
+    pub(crate) fn is_plausible(&self) -> bool {
         [self.point, self.angles, self.axes].as_flattened().iter().all(|value| value.abs() < MAX_SENT)
     }
-}
-
-/// The rotation with this yaw, pitch and roll in degrees.
-fn rotation_of(angles: [f64; 3]) -> DQuat {
-    let [yaw, pitch, roll] = angles.map(f64::to_radians);
-    DQuat::from_euler(EulerRot::ZYX, yaw, -pitch, roll)
-}
-
-pub(super) fn angles_of(rotation: DQuat) -> [f64; 3] {
-    let (yaw, down, roll) = rotation.to_euler(EulerRot::ZYX);
-    [yaw, -down, roll].map(f64::to_degrees)
-}
-
-pub(super) fn pose_of(position: DVec3, rotation: DQuat) -> Pose {
-    let [x, y, z] = position.as_vec3().to_array();
-    let [yaw, pitch, roll] = angles_of(rotation).map(|degrees| degrees as f32);
-    Pose { x, y, z, yaw, pitch, roll }
 }

@@ -17,14 +17,14 @@ const KEPT_UP_SHARE: f64 = 0.9;
 const SLEW_S: f64 = 0.1;
 
 /// Seconds on a steady clock. Only the first call, which `Follower::new` makes, can wait.
-pub(super) fn now() -> f64 {
+pub(crate) fn now() -> f64 {
     static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
     ORIGIN.elapsed().as_secs_f64()
 }
 
 /// What takes a time from [`now`] to the wall clock, which is the only one that processes have in common. It
 /// may be set at any moment, so a time is on it only while it passes from one process to another.
-pub(super) fn wall_offset_s() -> f64 {
+pub(crate) fn wall_offset_s() -> f64 {
     let reading = || {
         let before = now();
         let wall = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
@@ -39,7 +39,7 @@ pub(super) fn wall_offset_s() -> f64 {
 /// in a burst. So a frame's time is its count plus an offset. The offset is that of the calls which open a
 /// burst, and of those the earliest, since a call can only be delayed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct AudioClock {
+pub(crate) struct AudioClock {
     offset: f64,
     /// The seconds of audio so far, and those of the last block.
     played: f64,
@@ -53,7 +53,7 @@ pub(super) struct AudioClock {
 }
 
 impl AudioClock {
-    pub(super) fn starting(now: f64) -> Self {
+    pub(crate) fn starting(now: f64) -> Self {
         Self {
             offset: now,
             played: 0.0,
@@ -66,7 +66,7 @@ impl AudioClock {
     }
 
     /// The time of the first frame of a block of `seconds`, which the host asks for `now`.
-    pub(super) fn begin_block(&mut self, now: f64, seconds: f64) -> f64 {
+    pub(crate) fn begin_block(&mut self, now: f64, seconds: f64) -> f64 {
         let error = now - self.played - self.offset;
         if error > MAX_ERROR_S {
             *self = Self::starting(now);
@@ -105,8 +105,8 @@ impl AudioClock {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::Random;
     use super::*;
+    use crate::tests::Random;
 
     /// The worst error in ms during the fifth second, for a sound card that wants `blocks` at a time, is 0.01%
     /// slow, and whose callback is `delay` late.

@@ -7,12 +7,16 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
-use super::adjustment::Adjustment;
-use super::heard::{Heard, Mailbox, News};
-use super::hub::Hub;
-use super::port::Port;
-use super::recorder::{Recorder, Row};
-use super::{Alignment, Calibration, Choice, Recording, Status, clock, lock};
+use crate::adjustment::Adjustment;
+use crate::calibration::{Alignment, Calibration};
+use crate::clock;
+use crate::heard::{Heard, Mailbox, News};
+use crate::hub::Hub;
+use crate::mutex::lock;
+use crate::port::Port;
+use crate::recorder::{Recorder, Recording, Row};
+use crate::status::Status;
+use crate::webcam::Choice;
 
 /// How often recorded poses and a changed calibration go to the disk.
 const CHORES: Duration = Duration::from_millis(100);
@@ -64,11 +68,11 @@ impl Tracker {
         self.wake_if(self.0.mailbox.used_until.swap(now + USED_FOR_S, Relaxed) <= now);
     }
 
-    pub(super) fn recentre_soon(&self) {
+    pub(crate) fn recentre_soon(&self) {
         self.wake_if(!self.0.recentre.swap(true, Relaxed));
     }
 
-    pub(super) fn is_recording(&self) -> bool {
+    pub(crate) fn is_recording(&self) -> bool {
         self.0.is_recording.load(Relaxed)
     }
 
@@ -80,7 +84,7 @@ impl Tracker {
 }
 
 impl Tracker {
-    pub(super) fn new(hub: Arc<Hub>, news: triple_buffer::Input<News>, rows: rtrb::Consumer<Row>) -> Self {
+    pub(crate) fn new(hub: Arc<Hub>, news: triple_buffer::Input<News>, rows: rtrb::Consumer<Row>) -> Self {
         Self(Arc::new(Shared {
             hub,
             mailbox: Arc::new(Mailbox {
@@ -161,7 +165,7 @@ impl Tracker {
         self.with_recorder(Recorder::stop);
     }
 
-    pub(super) fn start_keeper(&self) -> Option<JoinHandle<()>> {
+    pub(crate) fn start_keeper(&self) -> Option<JoinHandle<()>> {
         let tracker = self.clone();
         let keeper =
             thread::Builder::new().name("earbeam-tracker".into()).spawn(move || tracker.keep()).ok()?;
@@ -170,7 +174,7 @@ impl Tracker {
     }
 
     /// Ends the keeper, frees the port and the camera, and finishes a recording.
-    pub(super) fn end(&self, keeper: Option<JoinHandle<()>>) {
+    pub(crate) fn end(&self, keeper: Option<JoinHandle<()>>) {
         self.0.ended.store(true, Relaxed);
         self.wake_if(true);
         keeper.map(JoinHandle::join);
@@ -196,7 +200,7 @@ impl Tracker {
     }
 
     /// Joins the port that is wished for, and leaves any other.
-    pub(super) fn switch_port(&self) {
+    pub(crate) fn switch_port(&self) {
         let shared = &*self.0;
         let _alone = lock(&shared.switching);
         let listens = shared.tracking.load(Relaxed) && !shared.ended.load(Relaxed);

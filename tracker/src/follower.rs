@@ -6,14 +6,16 @@ use std::thread::JoinHandle;
 use earbeam_dsp::{Output, Pose, SPEED_OF_SOUND_M_S, Setting, Settings};
 use earbeam_files::config::Config;
 
-use super::head::Outlook;
-use super::heard::News;
-use super::hub::Hub;
-use super::liveness::Liveness;
-use super::object::Object;
-use super::recorder::Row;
-use super::steering::{Lead, Steering};
-use super::{Tracker, add_pose, clock};
+use crate::clock;
+use crate::control::Tracker;
+use crate::head::Outlook;
+use crate::heard::News;
+use crate::hub::Hub;
+use crate::liveness::Liveness;
+use crate::object::Object;
+use crate::pose::add_pose;
+use crate::recorder::Row;
+use crate::steering::{Lead, Steering};
 
 /// Poses on their way to a recording: 10 s of them, for a disk that has gone to sleep.
 const ROWS: usize = 2_048;
@@ -74,7 +76,7 @@ impl Follower {
         Self::on(Hub::of(user))
     }
 
-    pub(super) fn on(hub: Arc<Hub>) -> (Self, Tracker) {
+    pub(crate) fn on(hub: Arc<Hub>) -> (Self, Tracker) {
         clock::now();
         let (delivery, news) = triple_buffer::triple_buffer(&News::default());
         let (rows, recorder) = rtrb::RingBuffer::new(ROWS);
@@ -188,7 +190,7 @@ impl Follower {
     }
 
     /// The pose `ahead_s` from now, for a caller that has no blocks.
-    pub(super) fn forecast(&mut self, ahead_s: f64) -> Option<Pose> {
+    pub(crate) fn forecast(&mut self, ahead_s: f64) -> Option<Pose> {
         let now = clock::now();
         self.news.read().outlook.at(now + ahead_s, now)
     }

@@ -4,9 +4,10 @@ use earbeam_dsp::Pose;
 use glam::{DQuat, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
-use super::calibration::{Alignment, Calibration, Centre, MAX_SENT, angles_of, pose_of};
-use super::packet::{Dialect, Parts, Rotation};
-use super::predictor::{Forecast, Predictor};
+use crate::calibration::{Alignment, Calibration, Centre, MAX_SENT};
+use crate::packet::{Dialect, LEAST_QUATERNION_LENGTH, Parts, Rotation};
+use crate::pose::{angles_of, pose_of};
+use crate::predictor::{Forecast, Predictor};
 
 /// A rotation is predicted as the four parts of its quaternion, which have no seam at ±180° and no pole.
 /// At this length a degree is 3.5 mm, so that heads and trackers move and tremble about as much in it as in
@@ -16,39 +17,37 @@ const QUATERNION_M: f64 = 0.4;
 const CLAIM_S: f64 = 0.15;
 /// Fewer messages in a row are no stream, and keep nothing from anyone.
 const STREAM_MESSAGES: u32 = 8;
-/// A shorter quaternion is taken to say nothing of the rotation.
-const LEAST_QUATERNION_LENGTH: f64 = 1e-3;
 
 /// Where each half of the pose is going, if a tracker has sent it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outlook {
+pub(crate) struct Outlook {
     pub position: Option<Forecast<3>>,
     pub rotation: Option<Forecast<4>>,
 }
 
 impl Outlook {
     /// The coordinates of a head that faces front.
-    pub(super) const FRONT: [f64; 4] = [0.0, 0.0, 0.0, QUATERNION_M];
+    pub(crate) const FRONT: [f64; 4] = [0.0, 0.0, 0.0, QUATERNION_M];
 
-    pub(super) fn pose(position: [f64; 3], rotation: [f64; 4]) -> Pose {
+    pub(crate) fn pose(position: [f64; 3], rotation: [f64; 4]) -> Pose {
         pose_of(position.into(), DQuat::from_vec4(DVec4::from(rotation).normalize_or(DVec4::W)))
     }
 
     /// The last pose that was measured.
-    pub(super) fn last(&self) -> Option<Pose> {
+    pub(crate) fn last(&self) -> Option<Pose> {
         Self::of_halves(
             self.position.map(|forecast| forecast.last),
             self.rotation.map(|forecast| forecast.last),
         )
     }
 
-    pub(super) fn is_timed(&self) -> bool {
+    pub(crate) fn is_timed(&self) -> bool {
         self.position.is_some_and(|forecast| forecast.is_timed)
             && self.rotation.is_some_and(|forecast| forecast.is_timed)
     }
 
     /// The pose at `time`, if it is now `now`.
-    pub(super) fn at(&self, time: f64, now: f64) -> Option<Pose> {
+    pub(crate) fn at(&self, time: f64, now: f64) -> Option<Pose> {
         let position = self.position.map(|forecast| forecast.at(time, now));
         Self::of_halves(position, self.rotation.map(|forecast| forecast.at(time, now)))
     }
@@ -102,7 +101,7 @@ impl Claim {
 /// The pose as it was sent, and by whom.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Sent {
+pub(crate) struct Sent {
     point: Option<[f64; 3]>,
     angles: Option<[f64; 3]>,
     /// The last angles from the sender of `point`.
@@ -115,7 +114,7 @@ pub(super) struct Sent {
 
 impl Sent {
     /// Every time that it holds, for a change of clock.
-    pub(super) fn times(&mut self) -> [&mut f64; 2] {
+    pub(crate) fn times(&mut self) -> [&mut f64; 2] {
         [&mut self.point_claim.heard, &mut self.angles_claim.heard]
     }
 
@@ -127,7 +126,7 @@ impl Sent {
 
 /// The head that the senders on one port describe.
 #[derive(Debug, Default)]
-pub(super) struct Head {
+pub(crate) struct Head {
     calibration: Calibration,
     centre: Option<Centre>,
     sent: Sent,
@@ -136,30 +135,30 @@ pub(super) struct Head {
 }
 
 impl Head {
-    pub(super) fn calibration(&self) -> Calibration {
+    pub(crate) fn calibration(&self) -> Calibration {
         self.calibration
     }
 
-    pub(super) fn centre(&self) -> Option<Centre> {
+    pub(crate) fn centre(&self) -> Option<Centre> {
         self.centre
     }
 
-    pub(super) fn sent(&self) -> Sent {
+    pub(crate) fn sent(&self) -> Sent {
         self.sent
     }
 
-    pub(super) fn outlook(&self) -> Outlook {
+    pub(crate) fn outlook(&self) -> Outlook {
         Outlook { position: self.position.forecast(), rotation: self.rotation.forecast() }
     }
 
-    pub(super) fn calibrate(&mut self, calibration: Calibration, centre: Option<Centre>, now: f64) {
+    pub(crate) fn calibrate(&mut self, calibration: Calibration, centre: Option<Centre>, now: f64) {
         self.calibration = calibration.limited();
         self.centre = centre.filter(Centre::is_plausible);
         self.restart(now);
     }
 
     /// The alignment in which the present pose is the centre. A half that nobody has sent keeps its centre.
-    pub(super) fn centred_here(&self) -> Alignment {
+    pub(crate) fn centred_here(&self) -> Alignment {
         let Sent { point, angles, axes, point_claim, angles_claim, .. } = self.sent;
         let Self { mut calibration, mut centre, .. } = *self;
         if let Some(point) = point {
@@ -179,12 +178,12 @@ impl Head {
     }
 
     /// The webcam's last point and angles as they were sent, if the position is the webcam's.
-    pub(super) fn webcam_pose(&self) -> Option<[[f64; 3]; 2]> {
+    pub(crate) fn webcam_pose(&self) -> Option<[[f64; 3]; 2]> {
         self.sent.point.filter(|_| self.sent.point_claim.is_webcams()).map(|point| [point, self.sent.axes])
     }
 
     /// Lets go of the halves that the webcam sent before `time`, and tells whether there were any.
-    pub(super) fn forget_webcam(&mut self, time: f64) -> bool {
+    pub(crate) fn forget_webcam(&mut self, time: f64) -> bool {
         let is_stale = |claim: &Claim| claim.is_webcams() && claim.heard < time;
         let (point, angles) = (is_stale(&self.sent.point_claim), is_stale(&self.sent.angles_claim));
         if point {
@@ -202,7 +201,7 @@ impl Head {
 
     /// Takes the pose that another process had heard by `now`, as the next sample, so that a movement goes on
     /// unbroken. A half that the other has never heard stays as it is.
-    pub(super) fn catch_up(&mut self, sent: Sent, now: f64) {
+    pub(crate) fn catch_up(&mut self, sent: Sent, now: f64) {
         if !sent.is_plausible() {
             return;
         }
@@ -226,7 +225,7 @@ impl Head {
     }
 
     /// Takes what a message says of the pose, and tells whether that changed it.
-    pub(super) fn hear(
+    pub(crate) fn hear(
         &mut self,
         dialect: Dialect,
         position: Option<Parts<3>>,

@@ -7,28 +7,28 @@ use std::sync::{Arc, Mutex};
 
 use serde::{Deserialize, Serialize};
 
-use super::adjustment::{Adjustment, Unconfirmed};
-use super::calibration::Centre;
-use super::head::{Head, Outlook, Sent};
-use super::object::Object;
-use super::packet::{self, Content, Dialect, MAX_OBJECT, Report};
-use super::status::Traffic;
-use super::webcam::{Seating, WebcamStatus};
-use super::{Alignment, Calibration, State, Status, lock};
+use crate::adjustment::{Adjustment, Unconfirmed};
+use crate::calibration::{Alignment, Calibration, Centre};
+use crate::head::{Head, Outlook, Sent};
+use crate::mutex::lock;
+use crate::object::Object;
+use crate::packet::{self, Content, Dialect, MAX_OBJECT, Report};
+use crate::status::{State, Status, Traffic};
+use crate::webcam::{Seating, WebcamStatus};
 
 /// The camera's process reports many times a second, and has gone after this much silence.
 const REPORT_S: f64 = 0.5;
 
 /// All that the audio thread needs from a port.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct News {
+pub(crate) struct News {
     pub port: u16,
     pub outlook: Outlook,
     pub object: Object,
 }
 
 /// One instance's end of a port. The audio thread holds the other end of `news`, and takes no lock.
-pub(super) struct Mailbox {
+pub(crate) struct Mailbox {
     pub news: Mutex<triple_buffer::Input<News>>,
     /// The ADM object that it follows, or 0.
     pub object: AtomicU16,
@@ -39,7 +39,7 @@ pub(super) struct Mailbox {
 /// What a process that joins a port late has missed.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Snapshot {
+pub(crate) struct Snapshot {
     /// When the last packet arrived.
     latest: f64,
     calibration: Calibration,
@@ -52,7 +52,7 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// Puts its times on a clock that is ahead by `seconds`.
-    pub(super) fn shift(&mut self, seconds: f64) {
+    pub(crate) fn shift(&mut self, seconds: f64) {
         for time in self.traffic.times().into_iter().chain(self.sent.times()).chain([&mut self.latest]) {
             *time += seconds;
         }
@@ -60,7 +60,7 @@ impl Snapshot {
 }
 
 /// What is known on a port.
-pub(super) struct Heard {
+pub(crate) struct Heard {
     pub number: u16,
     pub head: Head,
     objects: [Object; MAX_OBJECT as usize],
@@ -82,7 +82,7 @@ pub(super) struct Heard {
 }
 
 impl Heard {
-    pub(super) fn new(number: u16) -> Self {
+    pub(crate) fn new(number: u16) -> Self {
         Self {
             number,
             head: Head::default(),
@@ -100,10 +100,10 @@ impl Heard {
         }
     }
 
-    pub(super) fn receive(&mut self, bytes: &[u8], arrived: f64) {
+    pub(crate) fn receive(&mut self, bytes: &[u8], arrived: f64) {
         self.latest = arrived.max(self.latest);
         let now = self.latest;
-        let messages = match packet::decode(bytes, self.head.calibration().reading()) {
+        let messages = match packet::decode(bytes, self.head.calibration().decode_options()) {
             Ok(messages) => messages,
             Err(what) => return self.traffic.not_understood(what, now),
         };
@@ -136,11 +136,11 @@ impl Heard {
         self.publish();
     }
 
-    pub(super) fn recentre(&mut self, now: f64) {
+    pub(crate) fn recentre(&mut self, now: f64) {
         self.align(self.head.centred_here(), now);
     }
 
-    pub(super) fn align(&mut self, Alignment { calibration, centre }: Alignment, now: f64) {
+    pub(crate) fn align(&mut self, Alignment { calibration, centre }: Alignment, now: f64) {
         self.adjust(Adjustment::Calibration(calibration), now);
         self.adjust(Adjustment::Centre(centre), now);
     }
@@ -174,7 +174,7 @@ impl Heard {
     }
 
     /// A webcam that has been switched off is no tracker that was lost: the sound goes back to the seat.
-    pub(super) fn forget_webcam(&mut self, now: f64) {
+    pub(crate) fn forget_webcam(&mut self, now: f64) {
         if self.head.forget_webcam(now - REPORT_S) {
             self.traffic = Traffic::default();
             self.publish();
@@ -182,20 +182,20 @@ impl Heard {
     }
 
     /// Makes a change, of which the other processes will be told.
-    pub(super) fn adjust(&mut self, adjustment: Adjustment, now: f64) {
+    pub(crate) fn adjust(&mut self, adjustment: Adjustment, now: f64) {
         if self.apply(adjustment, now) {
             self.unconfirmed.add(adjustment);
         }
     }
 
     /// Takes a change from another process, unless one from this process is on its way to replace it.
-    pub(super) fn adopt(&mut self, adjustment: Adjustment, now: f64) {
+    pub(crate) fn adopt(&mut self, adjustment: Adjustment, now: f64) {
         if !self.unconfirmed.outranks(adjustment) {
             self.apply(adjustment, now);
         }
     }
 
-    pub(super) fn snapshot(&self) -> Snapshot {
+    pub(crate) fn snapshot(&self) -> Snapshot {
         let known = (1..=MAX_OBJECT).zip(self.objects).filter(|(_, object)| *object != Object::default());
         Snapshot {
             latest: self.latest,
@@ -208,7 +208,7 @@ impl Heard {
     }
 
     /// Takes what another process knows. That one may be newer than this, so what it has never heard is kept.
-    pub(super) fn catch_up(&mut self, snapshot: Snapshot, now: f64) {
+    pub(crate) fn catch_up(&mut self, snapshot: Snapshot, now: f64) {
         self.latest = snapshot.latest.min(now).max(self.latest);
         self.adopt(Adjustment::Calibration(snapshot.calibration), now);
         self.adopt(Adjustment::Centre(snapshot.centre), now);
@@ -246,12 +246,12 @@ impl Heard {
         }
     }
 
-    pub(super) fn deliver(&self, mailbox: &Mailbox) {
+    pub(crate) fn deliver(&self, mailbox: &Mailbox) {
         let object = self.object(mailbox.object.load(Relaxed));
         lock(&mailbox.news).write(News { port: self.number, outlook: self.head.outlook(), object });
     }
 
-    pub(super) fn status(&self, object: u16, now: f64) -> Status {
+    pub(crate) fn status(&self, object: u16, now: f64) -> Status {
         let report =
             self.report.as_ref().filter(|(came, _)| now - came < REPORT_S).map(|(_, report)| report.clone());
         Status {

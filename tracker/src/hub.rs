@@ -8,12 +8,13 @@ use std::sync::{Arc, Mutex, Weak};
 use earbeam_files::config::{Config, ConfigError};
 use serde::{Deserialize, Serialize};
 
-use super::calibration::Centre;
-use super::heard::{Heard, Mailbox};
-use super::permission::Permission;
-use super::port::Port;
-use super::webcam::Webcam;
-use super::{Calibration, Choice, clock, lock};
+use crate::calibration::{Calibration, Centre};
+use crate::clock;
+use crate::heard::{Heard, Mailbox};
+use crate::mutex::lock;
+use crate::permission::Permission;
+use crate::port::Port;
+use crate::webcam::{Choice, Webcam};
 
 const SECTION: &str = "tracker";
 /// So that dragging a slider does not write the file at every step.
@@ -37,7 +38,7 @@ struct SavedPort {
     centre: Option<Centre>,
 }
 
-pub(super) struct Hub {
+pub(crate) struct Hub {
     config: Config,
     ports: Mutex<Vec<Arc<Port>>>,
     other_machines: Arc<Permission>,
@@ -52,7 +53,7 @@ pub(super) struct Hub {
 impl Hub {
     /// The hub that all of a user's instances share. It goes with the last of them, since the library may be
     /// unloaded then.
-    pub(super) fn of(user: &Config) -> Arc<Self> {
+    pub(crate) fn of(user: &Config) -> Arc<Self> {
         static SHARED: Mutex<Vec<Weak<Hub>>> = Mutex::new(Vec::new());
         let mut shared = lock(&SHARED);
         shared.retain(|hub| hub.strong_count() > 0);
@@ -63,7 +64,7 @@ impl Hub {
         })
     }
 
-    pub(super) fn new(config: Config) -> Arc<Self> {
+    pub(crate) fn new(config: Config) -> Arc<Self> {
         let (ports, other_machines, deciding, config_error, choice_failed, webcam) = Default::default();
         let hub = Self { config, ports, other_machines, deciding, config_error, choice_failed, webcam };
         hub.other_machines.take_saved(hub.load().other_machines);
@@ -72,7 +73,7 @@ impl Hub {
     }
 
     /// Has a port deliver to `mailbox`, opening it if nobody has.
-    pub(super) fn join(&self, number: u16, mailbox: &Arc<Mailbox>) -> Arc<Port> {
+    pub(crate) fn join(&self, number: u16, mailbox: &Arc<Mailbox>) -> Arc<Port> {
         let mut ports = lock(&self.ports);
         let port = ports.iter().find(|port| port.number == number).cloned().unwrap_or_else(|| {
             self.read_choices();
@@ -90,7 +91,7 @@ impl Hub {
     }
 
     /// Frees the ports that deliver to nobody.
-    pub(super) fn close_unused(&self) {
+    pub(crate) fn close_unused(&self) {
         for port in lock(&self.ports).extract_if(.., |port| lock(&port.heard).mailboxes.is_empty()) {
             port.close();
             self.save(&port, f64::INFINITY);
@@ -99,7 +100,7 @@ impl Hub {
     }
 
     /// Keeps the configuration and an open port in step. A guest saves only when it closes or takes over.
-    pub(super) fn tend(&self, port: &Port, now: f64) {
+    pub(crate) fn tend(&self, port: &Port, now: f64) {
         if !lock(&port.heard).is_guest {
             self.save(port, now);
         }
@@ -112,7 +113,7 @@ impl Hub {
         }
     }
 
-    pub(super) fn choose_webcam(&self, choice: Choice) {
+    pub(crate) fn choose_webcam(&self, choice: Choice) {
         let outcome = self.webcam.choose(&self.config, choice);
         if outcome.is_err() {
             *lock(&self.choice_failed) = Some(clock::now());
@@ -135,7 +136,7 @@ impl Hub {
     }
 
     /// Runs the camera, if the user wants it, for the first port that somebody listens on.
-    pub(super) fn tend_webcam(&self, now: f64) {
+    pub(crate) fn tend_webcam(&self, now: f64) {
         let is_listened_to = |port: &&Arc<Port>| {
             let heard = lock(&port.heard);
             // Poses must not go to another program's port.
@@ -163,11 +164,11 @@ impl Hub {
         }
     }
 
-    pub(super) fn hears_other_machines(&self) -> bool {
+    pub(crate) fn hears_other_machines(&self) -> bool {
         self.other_machines.is_given()
     }
 
-    pub(super) fn allow_other_machines(&self, allowed: bool) {
+    pub(crate) fn allow_other_machines(&self, allowed: bool) {
         let _alone = lock(&self.deciding);
         self.other_machines.give(allowed);
         if self.update(|saved| saved.other_machines = allowed) {
@@ -177,7 +178,7 @@ impl Hub {
         }
     }
 
-    pub(super) fn config_error(&self) -> Option<String> {
+    pub(crate) fn config_error(&self) -> Option<String> {
         lock(&self.config_error).as_ref().map(ConfigError::to_string)
     }
 

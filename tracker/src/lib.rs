@@ -29,10 +29,12 @@ mod head_tracker;
 mod heard;
 mod hub;
 mod liveness;
+mod mutex;
 mod object;
 mod packet;
 mod permission;
 mod port;
+mod pose;
 mod predictor;
 mod recorder;
 mod status;
@@ -41,12 +43,8 @@ mod steering;
 mod tests;
 mod webcam;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use earbeam_dsp::Pose;
-use earbeam_dsp::{Setting, Settings};
 pub use head_tracker::HeadTracker;
-use host::*;
 
 /// What Earbeam's plugin and command need beyond that. Nothing here is promised to any other program.
 #[doc(hidden)]
@@ -58,19 +56,4 @@ pub mod host {
     pub use crate::recorder::Recording;
     pub use crate::status::{State, Status};
     pub use crate::webcam::{Choice, Progress, Turns, WebcamStatus};
-}
-
-/// Locks a mutex even after a panic, which would otherwise spread to every later caller.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Adds a tracked pose to the listener's settings.
-fn add_pose(settings: &mut Settings, Pose { x, y, z, yaw, pitch, roll }: Pose) {
-    use Setting::{ListenerX, ListenerY, ListenerZ, Pitch, Roll, Yaw};
-    for (setting, value) in
-        [(ListenerX, x), (ListenerY, y), (ListenerZ, z), (Yaw, yaw), (Pitch, pitch), (Roll, roll)]
-    {
-        settings.set(setting, setting.limit(settings.get(setting)) + value);
-    }
 }

@@ -8,7 +8,7 @@ use earbeam_dsp::{Direction, Setting, Settings};
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::packet::Change;
+use crate::packet::Change;
 
 /// The `distance` inside which the engine's level stops rising, at +6 dB.
 const LOUDEST_DISTANCE: f32 = 0.5;
@@ -38,7 +38,7 @@ pub struct Object {
 }
 
 impl Object {
-    pub(super) fn change(&mut self, change: Change) {
+    pub(crate) fn change(&mut self, change: Change) {
         match change {
             Change::Polar(parts) => {
                 let [azimuth, elevation, distance] = parts.map(|part| part.map(|value| value as f32));
@@ -68,7 +68,7 @@ impl Object {
     }
 
     /// Whether it is safe to play, for one that has not come through the decoder.
-    pub(super) fn is_plausible(&self) -> bool {
+    pub(crate) fn is_plausible(&self) -> bool {
         let optional = [self.azimuth, self.elevation, self.distance, self.reference, self.metres];
         let mut numbers = optional.into_iter().flatten().chain(self.point).chain([self.reach]);
         numbers.all(f32::is_finite)
@@ -78,7 +78,7 @@ impl Object {
 
     /// Puts the source in this object's place. Its gain reaches down to silence, which the setting cannot, so
     /// the setting gives way to [`Self::level`].
-    pub(super) fn apply(&self, settings: &mut Settings) {
+    pub(crate) fn apply(&self, settings: &mut Settings) {
         if let Some(azimuth) = self.azimuth {
             settings.set(Setting::Azimuth, azimuth);
         }
@@ -103,7 +103,7 @@ impl Object {
     }
 
     /// The factor on the input.
-    pub(super) fn level(&self) -> f32 {
+    pub(crate) fn level(&self) -> f32 {
         if self.muted { 0.0 } else { self.gain.unwrap_or(1.0) * self.fall_beyond_the_setting() }
     }
 

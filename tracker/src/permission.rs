@@ -6,13 +6,13 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::SystemTime;
 
-use super::lock;
+use crate::mutex::lock;
 
 /// How often the file is looked at.
 const LOOK_EVERY_S: f64 = 0.25;
 
 #[derive(Default)]
-pub(super) struct Permission(Mutex<Known>);
+pub(crate) struct Permission(Mutex<Known>);
 
 #[derive(Default)]
 struct Known {
@@ -25,23 +25,23 @@ struct Known {
 }
 
 impl Permission {
-    pub(super) fn is_given(&self) -> bool {
+    pub(crate) fn is_given(&self) -> bool {
         lock(&self.0).is_given
     }
 
     /// Takes a choice that was made in this process.
-    pub(super) fn give(&self, allowed: bool) {
+    pub(crate) fn give(&self, allowed: bool) {
         lock(&self.0).is_given = allowed;
     }
 
     /// The choice, if the file does not have it.
-    pub(super) fn unsaved(&self) -> Option<bool> {
+    pub(crate) fn unsaved(&self) -> Option<bool> {
         let known = lock(&self.0);
         (known.is_given != known.saved).then_some(known.is_given)
     }
 
     /// Takes what the file says, if that is news.
-    pub(super) fn take_saved(&self, allowed: bool) {
+    pub(crate) fn take_saved(&self, allowed: bool) {
         let mut known = lock(&self.0);
         if known.saved != allowed {
             known.saved = allowed;
@@ -50,12 +50,12 @@ impl Permission {
     }
 
     /// For a file that could not be read, which may be only for the moment.
-    pub(super) fn read_again(&self) {
+    pub(crate) fn read_again(&self) {
         lock(&self.0).stamp = None;
     }
 
     /// Whether the file is worth reading again. Windows cannot replace a file while somebody reads it.
-    pub(super) fn may_have_changed(&self, file: &Path, now: f64) -> bool {
+    pub(crate) fn may_have_changed(&self, file: &Path, now: f64) -> bool {
         let mut known = lock(&self.0);
         if now - known.looked < LOOK_EVERY_S {
             return false;

@@ -14,7 +14,7 @@ const REWIND_S: f64 = 0.05;
 
 /// A pose, and the moment of the timeline that was heard in it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub time_s: f64,
     pub pose: Pose,
 }
@@ -57,7 +57,7 @@ impl fmt::Display for Recording {
 }
 
 /// Takes rows from the audio thread to the disk.
-pub(super) struct Recorder {
+pub(crate) struct Recorder {
     rows: rtrb::Consumer<Row>,
     path: PathBuf,
     take: Option<Take>,
@@ -65,19 +65,19 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn new(rows: rtrb::Consumer<Row>) -> Self {
+    pub(crate) fn new(rows: rtrb::Consumer<Row>) -> Self {
         Self { rows, path: PathBuf::new(), take: None, recording: Recording::Idle }
     }
 
     /// The file is begun at once, so that a bad path is known before the performance.
-    pub(super) fn start(&mut self, path: &Path) {
+    pub(crate) fn start(&mut self, path: &Path) {
         self.stop();
         self.path = path.to_owned();
         self.recording = Recording::Waiting;
         self.attempt(|recorder| Take::begin(path.to_owned()).map(|take| recorder.take = Some(take)));
     }
 
-    pub(super) fn stop(&mut self) {
+    pub(crate) fn stop(&mut self) {
         self.drain();
         self.attempt(|recorder| {
             if let Some(take) = recorder.take.take() {
@@ -87,7 +87,7 @@ impl Recorder {
         });
     }
 
-    pub(super) fn drain(&mut self) {
+    pub(crate) fn drain(&mut self) {
         while let Ok(row) = self.rows.pop() {
             self.attempt(|recorder| recorder.write(row));
         }

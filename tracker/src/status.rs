@@ -5,9 +5,12 @@ use std::fmt;
 use earbeam_dsp::{Pose, Settings};
 use serde::{Deserialize, Serialize};
 
-use super::object::Object;
-use super::packet::Dialect;
-use super::{Calibration, Recording, WebcamStatus, add_pose};
+use crate::calibration::Calibration;
+use crate::object::Object;
+use crate::packet::Dialect;
+use crate::pose::add_pose;
+use crate::recorder::Recording;
+use crate::webcam::WebcamStatus;
 
 /// A sender is lost after this much silence.
 const LOST_S: f64 = 1.0;
@@ -124,7 +127,7 @@ impl fmt::Display for State {
 /// What has arrived on an open port. Times are in seconds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Traffic {
+pub(crate) struct Traffic {
     /// When each dialect was last heard.
     dialects: Vec<(Dialect, f64)>,
     /// When a pose last came, and when one last differed.
@@ -137,7 +140,7 @@ pub(super) struct Traffic {
 }
 
 impl Traffic {
-    pub(super) fn understood(&mut self, dialects: impl Iterator<Item = Dialect>, now: f64) {
+    pub(crate) fn understood(&mut self, dialects: impl Iterator<Item = Dialect>, now: f64) {
         for dialect in dialects {
             match self.dialects.iter_mut().find(|(known, _)| *known == dialect) {
                 Some((_, heard)) => *heard = now,
@@ -158,17 +161,17 @@ impl Traffic {
         self.packet = now;
     }
 
-    pub(super) fn posed(&mut self, changed: bool, now: f64) {
+    pub(crate) fn posed(&mut self, changed: bool, now: f64) {
         let unchanged = self.pose.filter(|(came, _)| !changed && now - came < LOST_S);
         self.pose = Some((now, unchanged.map_or(now, |(_, since)| since)));
     }
 
-    pub(super) fn not_understood(&mut self, what: String, now: f64) {
+    pub(crate) fn not_understood(&mut self, what: String, now: f64) {
         self.complaint = Some((now, what));
     }
 
     /// Every time that it holds, for a change of clock.
-    pub(super) fn times(&mut self) -> Vec<&mut f64> {
+    pub(crate) fn times(&mut self) -> Vec<&mut f64> {
         let mut times = vec![&mut self.packet];
         times.extend(self.dialects.iter_mut().map(|(_, heard)| heard));
         times.extend(self.pose.iter_mut().flat_map(|(came, changed)| [came, changed]));
@@ -177,7 +180,7 @@ impl Traffic {
         times
     }
 
-    pub(super) fn state(&self, port: u16, now: f64) -> State {
+    pub(crate) fn state(&self, port: u16, now: f64) -> State {
         let heard = self.dialects.iter().filter(|(_, heard)| now - heard < LOST_S);
         let dialects = heard.map(|(dialect, _)| dialect.label()).collect::<Vec<_>>().join(" and ");
         match (self.pose, &self.complaint) {

@@ -3,9 +3,9 @@
 use earbeam_dsp::Pose;
 use glam::DVec4;
 
-use super::clock::AudioClock;
-use super::head::Outlook;
-use super::predictor::Forecast;
+use crate::clock::AudioClock;
+use crate::head::Outlook;
+use crate::predictor::Forecast;
 
 /// The time constant of each of a glide's three stages. A glide is 99% over in a quarter of a second.
 const GLIDE_S: f64 = 0.03;
@@ -22,7 +22,7 @@ const LONGEST_RELEASE_S: f64 = 0.012;
 
 /// Seconds from a frame's being asked for to its being heard.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lead {
+pub(crate) struct Lead {
     /// The engine's lag and the sound's flight.
     pub known_s: f64,
     /// The user's Prediction: the tracker's delay and the sound card's buffer.
@@ -31,7 +31,7 @@ pub(super) struct Lead {
 
 /// Reads an outlook on the audio thread.
 #[derive(Debug, Default)]
-pub(super) struct Steering {
+pub(crate) struct Steering {
     clock: Option<AudioClock>,
     /// When the host asked for this block, and the time of its first frame.
     now: f64,
@@ -48,7 +48,7 @@ pub(super) struct Steering {
 }
 
 impl Steering {
-    pub(super) fn begin_block(&mut self, now: f64, seconds: f64) {
+    pub(crate) fn begin_block(&mut self, now: f64, seconds: f64) {
         self.start = self.clock.get_or_insert(AudioClock::starting(now)).begin_block(now, seconds);
         self.asked_s -= self.block_s;
         self.now = now;
@@ -57,7 +57,7 @@ impl Steering {
     }
 
     /// The pose in which the frame that lies `into_block_s` into this block will be heard.
-    pub(super) fn pose(&mut self, outlook: &Outlook, into_block_s: f64, lead: Lead) -> Pose {
+    pub(crate) fn pose(&mut self, outlook: &Outlook, into_block_s: f64, lead: Lead) -> Pose {
         let elapsed = (into_block_s - self.asked_s).max(0.0);
         self.asked_s = into_block_s;
         let heard_at = self.start + into_block_s + lead.known_s;

@@ -6,7 +6,7 @@
 #[path = "../../src/packet/mod.rs"]
 mod packet;
 
-use packet::{Change, Content, Reading, Rotation, Sender};
+use packet::{Change, Content, DecodeOptions, Rotation, Sender};
 
 fn within(parts: &[Option<f64>], limit: f64) -> bool {
     parts.iter().flatten().all(|value| value.abs() <= limit)
@@ -14,7 +14,7 @@ fn within(parts: &[Option<f64>], limit: f64) -> bool {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let sender = Sender::ALL[bytes.last().map_or(0, |&byte| usize::from(byte)) % Sender::ALL.len()];
-    match packet::decode(bytes, Reading { sender, max_position: 25.0 }) {
+    match packet::decode(bytes, DecodeOptions { sender, max_position: 25.0 }) {
         Err(what) => assert!(what.len() < 100 && !what.contains(char::is_control)),
         Ok(messages) => assert!(messages.iter().all(|message| match message.content {
             Content::Pose { position, rotation, age_s } => {

@@ -8,6 +8,7 @@ use rosc::{OscMessage, OscPacket, OscType};
 
 /// How deep bundles may nest, and how many arrays a message may hold. Real senders use one of either.
 const MAX_NESTING: usize = 8;
+const TIME_TAG_BYTES: usize = 8;
 
 /// Every message in a datagram, in order, or `None` unless all of it is well-formed.
 pub(super) fn parse(bytes: &[u8]) -> Option<Vec<OscMessage>> {
@@ -21,7 +22,7 @@ fn collect(bytes: &[u8], depth: usize, messages: &mut Vec<OscMessage>) -> Option
         return Some(());
     };
     // The time tag is passed over: a pose counts from its arrival.
-    let mut rest = bundle.get(8..).filter(|_| depth < MAX_NESTING)?;
+    let mut rest = bundle.get(TIME_TAG_BYTES..).filter(|_| depth < MAX_NESTING)?;
     while !rest.is_empty() {
         let (size, after) = rest.split_first_chunk()?;
         let (element, after) = after.split_at_checked(u32::from_be_bytes(*size) as usize)?;
@@ -50,30 +51,6 @@ fn string(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((&bytes[..length], bytes.get((length + 1).next_multiple_of(4)..)?))
 }
 
-/// Exactly `N` finite numbers, of any type.
-pub(super) fn numbers<const N: usize>(arguments: &[OscType]) -> Option<[f64; N]> {
-    let values = <&[OscType; N]>::try_from(arguments).ok()?.each_ref().map(|argument| match *argument {
-        OscType::Float(value) => f64::from(value),
-        OscType::Double(value) => value,
-        OscType::Int(value) => f64::from(value),
-        OscType::Long(value) => value as f64,
-        _ => f64::NAN,
-    });
-    values.iter().all(|value| value.is_finite()).then_some(values)
-}
-
-/// The arguments that follow the name of a listener or a device.
-pub(super) fn after_name(arguments: &[OscType]) -> Option<&[OscType]> {
-    match arguments {
-        [OscType::String(_), rest @ ..] => Some(rest),
-        _ => None,
-    }
-}
-
-/// One argument that is on or off.
-pub(super) fn switch(arguments: &[OscType]) -> Option<bool> {
-    match arguments {
-        [OscType::Bool(on)] => Some(*on),
-        _ => numbers(arguments).map(|[value]| value >= 0.5),
-    }
+pub(super) fn encode(address: &str, args: Vec<OscType>) -> Vec<u8> {
+    rosc::encoder::encode(&OscPacket::Message(OscMessage { addr: address.into(), args })).unwrap_or_default()
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Parts;
-use super::parts::signed;
+use super::arguments::{Parts, signed};
+use super::message::Rotation;
 
 /// Whose meaning `/ypr`, `/quaternion` and their relatives have. A packet does not say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,8 +32,16 @@ impl Sender {
         }
     }
 
+    /// The head's rotation from the one that it sends.
+    pub(super) fn head_rotation(self, sent: Rotation) -> Rotation {
+        match sent {
+            Rotation::Angles(parts) => Rotation::Angles(signed(parts, self.angle_signs())),
+            Rotation::Quaternion(parts) => Rotation::Quaternion(self.quaternion(parts)),
+        }
+    }
+
     /// What its yaw, pitch and roll are multiplied by.
-    pub(super) fn angle_signs(self) -> [f64; 3] {
+    fn angle_signs(self) -> [f64; 3] {
         match self {
             Self::Sparta => [1.0, -1.0, 1.0],
             Self::Binauraliser => [-1.0, 1.0, -1.0],
@@ -43,8 +51,7 @@ impl Sender {
         }
     }
 
-    /// The head's quaternion from its own.
-    pub(super) fn quaternion(self, sent @ [w, x, y, z]: Parts<4>) -> Parts<4> {
+    fn quaternion(self, sent @ [w, x, y, z]: Parts<4>) -> Parts<4> {
         match self {
             Self::Sparta | Self::AxRotate | Self::OpenNx => sent,
             Self::Binauraliser => signed(sent, [1.0, -1.0, -1.0, -1.0]),

@@ -5,12 +5,13 @@ use std::net::{Ipv4Addr, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::super::heard::Heard;
-use super::super::status::Refusal;
-use super::super::{State, clock, lock};
 use super::announcement::{Announcement, Board};
 use super::link::Link;
 use super::note::{Note, VERSION, greeting};
+use crate::clock;
+use crate::heard::Heard;
+use crate::mutex::lock;
+use crate::status::{Refusal, State};
 
 /// A call on this machine is put through at once. Windows takes seconds to say that nobody is there.
 const CALL: Duration = Duration::from_millis(100);

@@ -7,9 +7,9 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
 
-use super::super::packet::MAX_BYTES;
 use super::relay::Relay;
 use super::socket::Socket;
+use crate::packet::MAX_BYTES;
 
 /// The socket is closed when this has been dropped.
 pub(super) struct Listener {

@@ -34,9 +34,11 @@ use announcement::Board;
 use guest::Guest;
 use owner::Owner;
 
-use super::heard::Heard;
-use super::permission::Permission;
-use super::{State, clock, lock};
+use crate::clock;
+use crate::heard::Heard;
+use crate::mutex::lock;
+use crate::permission::Permission;
+use crate::status::State;
 
 /// For this long after a process has come to a port or lost its owner, another may be about to announce it.
 /// So the port is tried eagerly, and a lost owner is not reported.
@@ -46,7 +48,7 @@ const EAGER_RETRY: Duration = Duration::from_millis(2);
 const RETRY: Duration = Duration::from_millis(200);
 
 /// A port that is open, shared or being retried, until [`Self::close`].
-pub(super) struct Port {
+pub(crate) struct Port {
     pub number: u16,
     pub heard: Arc<Mutex<Heard>>,
     closing: Arc<AtomicBool>,
@@ -56,7 +58,7 @@ pub(super) struct Port {
 impl Port {
     /// Packets are heard from the moment that this returns, unless the port is busy. The user's processes
     /// find each other through files in `folder`.
-    pub(super) fn open(heard: Heard, other_machines: Arc<Permission>, folder: &Path) -> Self {
+    pub(crate) fn open(heard: Heard, other_machines: Arc<Permission>, folder: &Path) -> Self {
         let number = heard.number;
         let heard = Arc::new(Mutex::new(heard));
         let closing = Arc::new(AtomicBool::new(false));
@@ -71,7 +73,7 @@ impl Port {
     }
 
     /// This process has let go of the port when this returns.
-    pub(super) fn close(&self) {
+    pub(crate) fn close(&self) {
         self.closing.store(true, Relaxed);
         if let Some(thread) = lock(&self.thread).take() {
             thread.thread().unpark();

@@ -9,9 +9,9 @@ use std::io;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::super::adjustment::Adjustment;
-use super::super::clock;
-use super::super::heard::Snapshot;
+use crate::adjustment::Adjustment;
+use crate::clock;
+use crate::heard::Snapshot;
 
 /// Processes share a port only if they have the same. A new kind of note or a new key needs no new version,
 /// since both are passed over. A new meaning does, and so does a new `Dialect` or `Sender`.

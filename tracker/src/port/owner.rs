@@ -5,13 +5,15 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{io, thread};
 
-use super::super::heard::Heard;
-use super::super::permission::Permission;
-use super::super::{State, clock, lock};
 use super::announcement::Board;
 use super::door::Door;
 use super::listener::Listener;
 use super::relay::Relay;
+use crate::clock;
+use crate::heard::Heard;
+use crate::mutex::lock;
+use crate::permission::Permission;
+use crate::status::State;
 
 /// The longest that a new guest or an adjustment waits. Packets are passed on by the listeners, at once.
 const ROUND: Duration = Duration::from_millis(10);

@@ -3,11 +3,12 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use super::super::adjustment::Adjustment;
-use super::super::heard::Heard;
-use super::super::{clock, lock};
 use super::link::Link;
 use super::note::Note;
+use crate::adjustment::Adjustment;
+use crate::clock;
+use crate::heard::Heard;
+use crate::mutex::lock;
 
 /// A process for each ADM object, and half of the 256 files that macOS lets a process open by default.
 pub(super) const MAX_GUESTS: usize = 128;

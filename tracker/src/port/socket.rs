@@ -4,7 +4,7 @@ use std::io;
 use std::net::{IpAddr, UdpSocket};
 use std::time::Duration;
 
-use super::super::clock;
+use crate::clock;
 
 /// The longest that a thread takes to notice that it is to close. Waking it would take a packet to the
 /// tracker's port, and Earbeam sends none there.

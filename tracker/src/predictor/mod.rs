@@ -46,7 +46,7 @@ const LONGEST_TIMEOUT_S: f64 = 0.25;
 
 /// Where some coordinates are going.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Forecast<const N: usize> {
+pub(crate) struct Forecast<const N: usize> {
     /// When this unbroken run of samples began. A reader glides when it changes.
     pub run: f64,
     /// The last sample, as it came.
@@ -63,7 +63,7 @@ pub(super) struct Forecast<const N: usize> {
 
 impl<const N: usize> Forecast<N> {
     /// What the tracker will say at `time`, if it is now `now`.
-    pub(super) fn at(&self, time: f64, now: f64) -> [f64; N] {
+    pub(crate) fn at(&self, time: f64, now: f64) -> [f64; N] {
         let waited = (now - self.overdue).max(0.0);
         if waited >= SETTLE_S {
             return self.last;
@@ -159,7 +159,7 @@ impl<const N: usize> Track<N> {
 
 /// Follows `N` coordinates.
 #[derive(Debug, Default)]
-pub(super) struct Predictor<const N: usize> {
+pub(crate) struct Predictor<const N: usize> {
     track: Option<Track<N>>,
     /// The track without its last sample, which may yet be replaced, and when that sample began.
     before: Option<Track<N>>,
@@ -170,7 +170,7 @@ pub(super) struct Predictor<const N: usize> {
 
 impl<const N: usize> Predictor<N> {
     /// Takes a sample that arrived at `time`, and was measured `age_s` before if the sender says so.
-    pub(super) fn observe_aged(&mut self, time: f64, age_s: Option<f64>, sample: [f64; N]) {
+    pub(crate) fn observe_aged(&mut self, time: f64, age_s: Option<f64>, sample: [f64; N]) {
         if age_s.is_some() != self.age_s.is_some() {
             self.track = None;
         }
@@ -183,12 +183,12 @@ impl<const N: usize> Predictor<N> {
     }
 
     /// Takes the last sample again, as a new calibration reads it.
-    pub(super) fn revise(&mut self, now: f64, sample: [f64; N]) {
+    pub(crate) fn revise(&mut self, now: f64, sample: [f64; N]) {
         self.restart(now - self.age_s.unwrap_or(0.0), sample);
     }
 
     /// Takes a sample that arrived at `time`.
-    pub(super) fn observe(&mut self, time: f64, sample: [f64; N]) {
+    pub(crate) fn observe(&mut self, time: f64, sample: [f64; N]) {
         let Some(track) = self.track else { return self.restart(time, sample) };
         // opentrack sends each pose of its camera about eight times. Only the first says where the head was.
         if sample == track.last {
@@ -211,7 +211,7 @@ impl<const N: usize> Predictor<N> {
             Self { track: Some(Track::starting(time, sample, noises)), before: None, began: time, ..*self };
     }
 
-    pub(super) fn forecast(&self) -> Option<Forecast<N>> {
+    pub(crate) fn forecast(&self) -> Option<Forecast<N>> {
         let forecast = self.track.as_ref()?.forecast();
         let overdue = forecast.overdue + self.age_s.unwrap_or(0.0);
         Some(Forecast { is_timed: self.age_s.is_some(), overdue, ..forecast })

@@ -2,9 +2,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::super::State;
-use super::super::steering::{Lead, Steering};
 use super::*;
+use crate::status::State;
+use crate::steering::{Lead, Steering};
 
 const SEATED: [f64; 6] = [0.1, 0.2, 0.0, 30.0, 0.0, 0.0];
 const ADDRESSES: [(&str, usize); 12] = [

@@ -1,9 +1,9 @@
 use glam::{DQuat, DVec3};
 
-use super::super::Calibration;
-use super::super::adjustment::Adjustment;
-use super::super::calibration::pose_of;
 use super::*;
+use crate::adjustment::Adjustment;
+use crate::calibration::Calibration;
+use crate::pose::pose_of;
 
 fn calibrated(calibration: Calibration, packets: &[Vec<u8>]) -> Heard {
     let mut heard = after(packets);

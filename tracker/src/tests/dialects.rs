@@ -2,8 +2,10 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use rosc::OscType::{Bool, Double, Float, Int, Long};
 
-use super::super::{Calibration, Sender, State};
 use super::*;
+use crate::calibration::Calibration;
+use crate::packet::Sender;
+use crate::status::State;
 
 /// 30 cm forward, 10 cm left and 5 cm down; 90° to the left and looking 60° up.
 const PLACE: [f64; 6] = [0.3, 0.1, -0.05, 0.0, 0.0, 0.0];

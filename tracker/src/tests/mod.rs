@@ -12,8 +12,9 @@ mod webcam;
 use earbeam_dsp::{Pose, Settings};
 use rosc::{OscMessage, OscPacket, OscType};
 
-use super::heard::Heard;
-use super::{Block, Timeline};
+use crate::follower::{Block, Timeline};
+use crate::heard::Heard;
+use crate::pose::add_pose;
 
 /// SplitMix64, so that every run draws the same numbers.
 pub(super) struct Random(pub u64);

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use super::super::steering::{Lead, Steering};
 use super::*;
 use crate::host::{Origin, pose_packet};
+use crate::steering::{Lead, Steering};
 
 const HOP_S: f64 = 256.0 / 48_000.0;
 /// The engine's lag and the sound's flight.

@@ -8,11 +8,15 @@ use std::{fs, thread};
 use earbeam_files::config::Config;
 use tempfile::TempDir;
 
-use super::super::hub::Hub;
-use super::super::{Calibration, Follower, Sender, State, Tracker};
 use super::*;
+use crate::calibration::Calibration;
+use crate::control::Tracker;
+use crate::follower::Follower;
+use crate::hub::Hub;
+use crate::packet::Sender;
+use crate::status::State;
 
-pub(in super::super) fn hub() -> (TempDir, Arc<Hub>) {
+pub(crate) fn hub() -> (TempDir, Arc<Hub>) {
     let folder = tempfile::tempdir().unwrap();
     let hub = Hub::new(Config::in_folder(folder.path()));
     (folder, hub)
@@ -22,23 +26,23 @@ pub(super) fn take(port: u16) -> std::io::Result<UdpSocket> {
     UdpSocket::bind(("127.0.0.1", port))
 }
 
-pub(in super::super) fn free_port() -> u16 {
+pub(crate) fn free_port() -> u16 {
     take(0).unwrap().local_addr().unwrap().port()
 }
 
-pub(in super::super) fn listening(hub: &Arc<Hub>, port: u16) -> (Follower, Tracker) {
+pub(crate) fn listening(hub: &Arc<Hub>, port: u16) -> (Follower, Tracker) {
     let (mut follower, tracker) = Follower::on(hub.clone());
     follower.activate(true, port);
     assert!(!matches!(tracker.status().state, State::Busy { .. }));
     (follower, tracker)
 }
 
-pub(in super::super) fn send(port: u16, packet: &[u8]) {
+pub(crate) fn send(port: u16, packet: &[u8]) {
     take(0).unwrap().send_to(packet, ("127.0.0.1", port)).unwrap();
 }
 
 #[track_caller]
-pub(in super::super) fn soon(mut holds: impl FnMut() -> bool) {
+pub(crate) fn soon(mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < Duration::from_secs(10), "it never happened");
@@ -50,11 +54,11 @@ fn played(follower: &mut Follower, block: Block) -> Settings {
     let mut settings = Settings::default();
     follower.begin_block(&block, &mut []);
     let tracked = follower.apply(0, &mut settings);
-    crate::add_pose(&mut settings, tracked);
+    add_pose(&mut settings, tracked);
     settings
 }
 
-pub(in super::super) fn yaw(tracker: &Tracker) -> Option<f32> {
+pub(crate) fn yaw(tracker: &Tracker) -> Option<f32> {
     tracker.status().pose.map(|pose| pose.yaw.round())
 }
 
@@ -83,7 +87,7 @@ fn the_pose_adds_to_the_settings_and_glides_out_when_tracking_goes_off() {
     settings.listener_y = 0.3;
     follower.begin_block(&block(port), &mut []);
     let tracked = follower.apply(0, &mut settings);
-    crate::add_pose(&mut settings, tracked);
+    add_pose(&mut settings, tracked);
     assert_eq!((settings.yaw.round(), settings.listener_y), (-150.0, 0.3));
 
     let yaws: Vec<f32> =

@@ -1,9 +1,10 @@
 use std::fs;
 use std::path::Path;
 
-use super::super::{Follower, Recording};
 use super::ports::{free_port, hub, listening, send, soon};
 use super::*;
+use crate::follower::Follower;
+use crate::recorder::Recording;
 
 /// Plays blocks of 4800 frames, each with its timeline and its yaw, into a recording.
 fn record(path: &Path, blocks: &[(Timeline, f32)]) -> Recording {
@@ -17,7 +18,7 @@ fn record(path: &Path, blocks: &[(Timeline, f32)]) -> Recording {
         settings.yaw = yaw;
         follower.begin_block(&Block { timeline, ..block }, &mut []);
         let tracked = follower.apply(0, &mut settings);
-        crate::add_pose(&mut settings, tracked);
+        add_pose(&mut settings, tracked);
     }
     drop(follower);
     tracker.status().recording
@@ -94,7 +95,7 @@ fn the_command_reads_back_the_pose_that_was_played() {
         let mut settings = Settings::default();
         follower.begin_block(&Block { timeline: Timeline::Playing(256 * hop), ..block(port) }, &mut []);
         let tracked = follower.apply(0, &mut settings);
-        crate::add_pose(&mut settings, tracked);
+        add_pose(&mut settings, tracked);
         settings.pose()
     };
     let played: Vec<Pose> = (0..400).map(play).collect();

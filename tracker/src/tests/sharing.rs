@@ -5,10 +5,14 @@ use std::path::Path;
 
 use earbeam_files::config::Config;
 
-use super::super::hub::Hub;
-use super::super::{Follower, Sender, State, Tracker, clock};
 use super::ports::{free_port, send, soon, take, yaw};
 use super::*;
+use crate::clock;
+use crate::control::Tracker;
+use crate::follower::Follower;
+use crate::hub::Hub;
+use crate::packet::Sender;
+use crate::status::State;
 
 struct Process {
     tracker: Tracker,

@@ -18,7 +18,7 @@ pub use turns::{Progress, Turns};
 
 use self::choice::Choices;
 use self::runner::{ELSEWHERE, Errand, Runner};
-use crate::lock;
+use crate::mutex::lock;
 use crate::packet::Report;
 
 /// What the editor shows of the webcam.

@@ -9,17 +9,17 @@ use std::net::{TcpListener, TcpStream, UdpSocket};
 
 use tempfile::TempDir;
 
-use super::super::Calibration;
-use super::super::adjustment::Adjustment;
-use super::super::status::Refusal;
-use super::super::tests::osc;
-use super::super::tests::ports::{free_port, send, soon};
 use super::announcement::{Announcement, Posted};
 use super::door::MAX_CALLERS;
 use super::link::Link;
 use super::note::{MAX_BODY_BYTES, Note, VERSION, greeting};
 use super::relay::MAX_GUESTS;
 use super::*;
+use crate::adjustment::Adjustment;
+use crate::calibration::Calibration;
+use crate::status::Refusal;
+use crate::tests::osc;
+use crate::tests::ports::{free_port, send, soon};
 
 /// Long enough for a busy machine.
 const PATIENCE: Duration = Duration::from_secs(20);

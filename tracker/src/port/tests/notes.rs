@@ -4,8 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::super::super::heard::Snapshot;
 use super::*;
+use crate::heard::Snapshot;
 
 #[test]
 fn the_first_versions_notes_are_read_whole_and_later_additions_are_passed_over() {
