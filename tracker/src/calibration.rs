@@ -154,17 +154,20 @@ impl Calibration {
 
     /// Where the middle of the head is, when the tracked point is at `point` and the head faces `rotation`.
     pub(crate) fn position(&self, centre: &Centre, point: [f64; 3], rotation: DQuat) -> DVec3 {
-        let moved = (DVec3::from(point) - DVec3::from(centre.point)) * self.signs(0) * f64::from(self.scale);
+        let [x, y, z, ..] = self.signs();
+        let moved =
+            (DVec3::from(point) - DVec3::from(centre.point)) * DVec3::new(x, y, z) * f64::from(self.scale);
         let offset = DVec3::from(self.offset_m.map(f64::from));
         self.inverted(centre.axes).inverse() * moved + (rotation * offset - offset)
     }
 
     fn inverted(&self, angles: [f64; 3]) -> DQuat {
-        rotation_of((DVec3::from(angles) * self.signs(3)).into())
+        let [.., yaw, pitch, roll] = self.signs();
+        rotation_of((DVec3::from(angles) * DVec3::new(yaw, pitch, roll)).into())
     }
 
-    fn signs(&self, first: usize) -> DVec3 {
-        [0, 1, 2].map(|axis| if self.invert[first + axis] { -1.0 } else { 1.0 }).into()
+    fn signs(&self) -> [f64; 6] {
+        self.invert.map(|is_inverted| if is_inverted { -1.0 } else { 1.0 })
     }
 }
 
@@ -179,6 +182,11 @@ pub(crate) struct Centre {
 }
 
 impl Centre {
+    /// Of one tracker that sends both halves.
+    pub(crate) fn new(point: [f64; 3], angles: [f64; 3]) -> Self {
+        Self { point, angles, axes: angles }
+    }
+
     pub(crate) fn is_plausible(&self) -> bool {
         [self.point, self.angles, self.axes].as_flattened().iter().all(|value| value.abs() < MAX_SENT)
     }

@@ -8,17 +8,17 @@ use earbeam_files::config::Config;
 
 use crate::clock;
 use crate::control::Tracker;
-use crate::head::Outlook;
-use crate::heard::News;
 use crate::hub::Hub;
-use crate::liveness::Liveness;
 use crate::object::Object;
 use crate::pose::add_pose;
+use crate::pose_forecast::PoseForecast;
+use crate::real_time::RealTimeCheck;
+use crate::receiver::Update;
 use crate::recorder::Row;
 use crate::steering::{Lead, Steering};
 
 /// Poses on their way to a recording: 10 s of them, for a disk that has gone to sleep.
-const ROWS: usize = 2_048;
+const RING_BUFFER_ROWS: usize = 2_048;
 /// How long an object's gain takes from 0 to 1.
 const FADE_S: f32 = 0.02;
 
@@ -57,13 +57,13 @@ pub struct Block {
 #[doc(hidden)]
 pub struct Follower {
     tracker: Tracker,
-    keeper: Option<JoinHandle<()>>,
-    news: triple_buffer::Output<News>,
+    worker: Option<JoinHandle<()>>,
+    updates: triple_buffer::Output<Update>,
     rows: rtrb::Producer<Row>,
     /// The present block, once there has been one since the last reset.
     block: Option<Block>,
     steering: Steering,
-    liveness: Liveness,
+    real_time: RealTimeCheck,
     level: f32,
     is_bouncing: bool,
     /// Frames from the start of a recording to the start of the present block.
@@ -77,26 +77,24 @@ impl Follower {
     }
 
     pub(crate) fn on(hub: Arc<Hub>) -> (Self, Tracker) {
+        // Starts the clock here, so that the audio thread never waits for that.
         clock::now();
-        let (delivery, news) = triple_buffer::triple_buffer(&News::default());
-        let (rows, recorder) = rtrb::RingBuffer::new(ROWS);
-        let tracker = Tracker::new(hub, delivery, recorder);
-        let steering = Steering::default();
-        (
-            Self {
-                tracker: tracker.clone(),
-                keeper: None,
-                news,
-                rows,
-                block: None,
-                steering,
-                liveness: Liveness::default(),
-                level: 1.0,
-                is_bouncing: false,
-                recorded: 0,
-            },
-            tracker,
-        )
+        let (update_writer, updates) = triple_buffer::triple_buffer(&Update::default());
+        let (rows, row_reader) = rtrb::RingBuffer::new(RING_BUFFER_ROWS);
+        let tracker = Tracker::new(hub, update_writer, row_reader);
+        let follower = Self {
+            tracker: tracker.clone(),
+            worker: None,
+            updates,
+            rows,
+            block: None,
+            steering: Steering::default(),
+            real_time: RealTimeCheck::default(),
+            level: 1.0,
+            is_bouncing: false,
+            recorded: 0,
+        };
+        (follower, tracker)
     }
 
     /// Opens the port before it returns. Not for the audio thread, unlike the calls below.
@@ -104,7 +102,7 @@ impl Follower {
         self.tracker.set_port(port);
         self.tracker.set_tracking(tracking);
         self.tracker.switch_port();
-        self.keeper = self.keeper.take().or_else(|| self.tracker.start_keeper());
+        self.worker = self.worker.take().or_else(|| self.tracker.start_worker());
         self.reset();
     }
 
@@ -138,7 +136,7 @@ impl Follower {
             if self.tracker.is_recording() { self.recorded + frames_before } else { -(block.frames as i64) };
         let (now, seconds) = (clock::now(), block.frames as f64 / f64::from(block.rate));
         self.steering.begin_block(now, seconds);
-        if self.liveness.has_kept_time(now, seconds) && !self.is_bouncing {
+        if self.real_time.has_kept_time(now, seconds) && !self.is_bouncing {
             self.tracker.note_listener();
         }
 
@@ -162,12 +160,12 @@ impl Follower {
             prediction_s: limited(Setting::Prediction) / 1e3,
         };
 
-        let mut news = self.latest(&block);
+        let mut update = self.latest(&block);
         if self.is_bouncing {
-            news.outlook = Outlook::default();
+            update.forecast = PoseForecast::default();
         }
-        let tracked = self.steering.pose(&news.outlook, frame as f64 / rate, lead);
-        news.object.apply(settings);
+        let tracked = self.steering.pose(&update.forecast, frame as f64 / rate, lead);
+        update.object.apply(settings);
         if self.tracker.is_recording() && !self.is_bouncing {
             let mut whole = *settings;
             add_pose(&mut whole, tracked);
@@ -192,27 +190,27 @@ impl Follower {
     /// The pose `ahead_s` from now, for a caller that has no blocks.
     pub(crate) fn forecast(&mut self, ahead_s: f64) -> Option<Pose> {
         let now = clock::now();
-        self.news.read().outlook.at(now + ahead_s, now)
+        self.updates.read().forecast.at(now + ahead_s, now)
     }
 
     /// What the port says, as far as this block's parameters want to hear it.
-    fn latest(&mut self, block: &Block) -> News {
-        match *self.news.read() {
-            news if !block.tracking || news.port != block.port => News::default(),
-            news if block.object == 0 => News { object: Object::default(), ..news },
-            news => news,
+    fn latest(&mut self, block: &Block) -> Update {
+        match *self.updates.read() {
+            update if !block.tracking || update.port != block.port => Update::default(),
+            update if block.object == 0 => Update { object: Object::default(), ..update },
+            update => update,
         }
     }
 
-    fn fade(&mut self, input: &mut [&mut [f32]], aim: f32, step: f32) {
+    fn fade(&mut self, input: &mut [&mut [f32]], target: f32, step: f32) {
         let start = self.level;
-        if (start, aim) == (1.0, 1.0) {
+        if (start, target) == (1.0, 1.0) {
             return;
         }
         for channel in input {
             self.level = start;
             for sample in channel.iter_mut() {
-                self.level = aim.clamp(self.level - step, self.level + step);
+                self.level = target.clamp(self.level - step, self.level + step);
                 *sample *= self.level;
             }
         }
@@ -221,6 +219,6 @@ impl Follower {
 
 impl Drop for Follower {
     fn drop(&mut self) {
-        self.tracker.end(self.keeper.take());
+        self.tracker.end(self.worker.take());
     }
 }

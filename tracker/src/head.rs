@@ -1,107 +1,19 @@
 //! The tracked head: its two halves put together from messages, calibrated and predicted.
 
-use earbeam_dsp::Pose;
 use glam::{DQuat, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 use crate::calibration::{Alignment, Calibration, Centre, MAX_SENT};
+use crate::claim::{Claim, Stream};
 use crate::packet::{Dialect, LEAST_QUATERNION_LENGTH, Parts, Rotation};
-use crate::pose::{angles_of, pose_of};
-use crate::predictor::{Forecast, Predictor};
-
-/// A rotation is predicted as the four parts of its quaternion, which have no seam at ±180° and no pole.
-/// At this length a degree is 3.5 mm, so that heads and trackers move and tremble about as much in it as in
-/// position, and one predictor suits both.
-const QUATERNION_M: f64 = 0.4;
-/// A sender keeps its half of the pose from other senders until it has been silent for this long.
-const CLAIM_S: f64 = 0.15;
-/// Fewer messages in a row are no stream, and keep nothing from anyone.
-const STREAM_MESSAGES: u32 = 8;
-
-/// Where each half of the pose is going, if a tracker has sent it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outlook {
-    pub position: Option<Forecast<3>>,
-    pub rotation: Option<Forecast<4>>,
-}
-
-impl Outlook {
-    /// The coordinates of a head that faces front.
-    pub(crate) const FRONT: [f64; 4] = [0.0, 0.0, 0.0, QUATERNION_M];
-
-    pub(crate) fn pose(position: [f64; 3], rotation: [f64; 4]) -> Pose {
-        pose_of(position.into(), DQuat::from_vec4(DVec4::from(rotation).normalize_or(DVec4::W)))
-    }
-
-    /// The last pose that was measured.
-    pub(crate) fn last(&self) -> Option<Pose> {
-        Self::of_halves(
-            self.position.map(|forecast| forecast.last),
-            self.rotation.map(|forecast| forecast.last),
-        )
-    }
-
-    pub(crate) fn is_timed(&self) -> bool {
-        self.position.is_some_and(|forecast| forecast.is_timed)
-            && self.rotation.is_some_and(|forecast| forecast.is_timed)
-    }
-
-    /// The pose at `time`, if it is now `now`.
-    pub(crate) fn at(&self, time: f64, now: f64) -> Option<Pose> {
-        let position = self.position.map(|forecast| forecast.at(time, now));
-        Self::of_halves(position, self.rotation.map(|forecast| forecast.at(time, now)))
-    }
-
-    fn of_halves(position: Option<[f64; 3]>, rotation: Option<[f64; 4]>) -> Option<Pose> {
-        let is_known = position.is_some() || rotation.is_some();
-        is_known.then(|| Self::pose(position.unwrap_or_default(), rotation.unwrap_or(Self::FRONT)))
-    }
-}
-
-/// A kind of message, which is all that tells two senders apart: many open a new socket for each packet.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-struct Voice {
-    dialect: Dialect,
-    /// Whether it carries both halves.
-    whole: bool,
-}
-
-/// Who supplies one half of the pose.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-struct Claim {
-    voice: Option<Voice>,
-    heard: f64,
-    in_a_row: u32,
-}
-
-impl Claim {
-    fn is_webcams(&self) -> bool {
-        self.voice.is_some_and(|voice| voice.dialect == Dialect::Webcam)
-    }
-
-    /// Whether a message counts. Two streams never mix: the first keeps its half, except that one which sends
-    /// only that half goes before one which sends both. So a headband's rotation replaces a webcam's.
-    fn admits(&mut self, voice: Voice, now: f64) -> bool {
-        let recent = now - self.heard < CLAIM_S;
-        if let Some(holder) = self.voice.filter(|holder| *holder != voice) {
-            let goes_first = holder.whole && !voice.whole;
-            if recent && self.in_a_row >= STREAM_MESSAGES && !goes_first {
-                return false;
-            }
-            // One that wins its place from a stream must hold it against that stream's next message.
-            self.in_a_row = if recent && goes_first { self.in_a_row } else { 0 };
-        }
-        self.in_a_row = if recent { self.in_a_row.saturating_add(1) } else { 1 };
-        self.voice = Some(voice);
-        self.heard = now;
-        true
-    }
-}
+use crate::pose::angles_of;
+use crate::pose_forecast::{PoseForecast, QUATERNION_M};
+use crate::predictor::Predictor;
 
 /// The pose as it was sent, and by whom.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Sent {
+pub(crate) struct RawPose {
     point: Option<[f64; 3]>,
     angles: Option<[f64; 3]>,
     /// The last angles from the sender of `point`.
@@ -112,7 +24,7 @@ pub(crate) struct Sent {
     angles_claim: Claim,
 }
 
-impl Sent {
+impl RawPose {
     /// Every time that it holds, for a change of clock.
     pub(crate) fn times(&mut self) -> [&mut f64; 2] {
         [&mut self.point_claim.heard, &mut self.angles_claim.heard]
@@ -129,7 +41,7 @@ impl Sent {
 pub(crate) struct Head {
     calibration: Calibration,
     centre: Option<Centre>,
-    sent: Sent,
+    sent: RawPose,
     position: Predictor<3>,
     rotation: Predictor<4>,
 }
@@ -143,12 +55,16 @@ impl Head {
         self.centre
     }
 
-    pub(crate) fn sent(&self) -> Sent {
+    pub(crate) fn alignment(&self) -> Alignment {
+        Alignment { calibration: self.calibration, centre: self.centre }
+    }
+
+    pub(crate) fn sent(&self) -> RawPose {
         self.sent
     }
 
-    pub(crate) fn outlook(&self) -> Outlook {
-        Outlook { position: self.position.forecast(), rotation: self.rotation.forecast() }
+    pub(crate) fn forecast(&self) -> PoseForecast {
+        PoseForecast { position: self.position.forecast(), rotation: self.rotation.forecast() }
     }
 
     pub(crate) fn calibrate(&mut self, calibration: Calibration, centre: Option<Centre>, now: f64) {
@@ -159,11 +75,11 @@ impl Head {
 
     /// The alignment in which the present pose is the centre. A half that nobody has sent keeps its centre.
     pub(crate) fn centred_here(&self) -> Alignment {
-        let Sent { point, angles, axes, point_claim, angles_claim, .. } = self.sent;
+        let RawPose { point, angles, axes, point_claim, angles_claim, .. } = self.sent;
         let Self { mut calibration, mut centre, .. } = *self;
         if let Some(point) = point {
             if point_claim.is_webcams() {
-                calibration.webcam.centre = Some(Centre { point, angles: axes, axes });
+                calibration.webcam.centre = Some(Centre::new(point, axes));
             } else {
                 let centre = centre.get_or_insert_default();
                 centre.point = point;
@@ -177,9 +93,10 @@ impl Head {
         Alignment { calibration, centre }
     }
 
-    /// The webcam's last point and angles as they were sent, if the position is the webcam's.
-    pub(crate) fn webcam_pose(&self) -> Option<[[f64; 3]; 2]> {
-        self.sent.point.filter(|_| self.sent.point_claim.is_webcams()).map(|point| [point, self.sent.axes])
+    /// The webcam's last pose as it was sent, if the position is the webcam's.
+    pub(crate) fn webcam_pose(&self) -> Option<Centre> {
+        let point = self.sent.point.filter(|_| self.sent.point_claim.is_webcams())?;
+        Some(Centre::new(point, self.sent.axes))
     }
 
     /// Lets go of the halves that the webcam sent before `time`, and tells whether there were any.
@@ -201,7 +118,7 @@ impl Head {
 
     /// Takes the pose that another process had heard by `now`, as the next sample, so that a movement goes on
     /// unbroken. A half that the other has never heard stays as it is.
-    pub(crate) fn catch_up(&mut self, sent: Sent, now: f64) {
+    pub(crate) fn catch_up(&mut self, sent: RawPose, now: f64) {
         if !sent.is_plausible() {
             return;
         }
@@ -225,7 +142,7 @@ impl Head {
     }
 
     /// Takes what a message says of the pose, and tells whether that changed it.
-    pub(crate) fn hear(
+    pub(crate) fn receive(
         &mut self,
         dialect: Dialect,
         position: Option<Parts<3>>,
@@ -233,11 +150,15 @@ impl Head {
         age_s: Option<f64>,
         now: f64,
     ) -> bool {
-        let voice = Voice { dialect, whole: position.is_some() && rotation.is_some() };
-        let before = (self.sent.point, self.sent.angles);
-        let position = position.filter(|_| self.sent.point_claim.admits(voice, now));
+        let stream = Stream { dialect, whole: position.is_some() && rotation.is_some() };
+        let before = self.sent;
+        let position = position.filter(|_| self.sent.point_claim.admits(stream, now));
         let angles = rotation.and_then(|rotation| self.angles_with(rotation));
-        let turns = angles.is_some() && self.sent.angles_claim.admits(voice, now);
+        let turns = angles.is_some() && self.sent.angles_claim.admits(stream, now);
+        // A stream that is not admitted must leave nothing among the parts of the one that is.
+        if angles.is_some() && !turns {
+            self.sent.quaternion = before.quaternion;
+        }
 
         if let Some(parts) = position {
             self.sent.point = Some(merged(self.sent.point.unwrap_or_default(), parts));
@@ -245,14 +166,13 @@ impl Head {
         if turns {
             self.sent.angles = angles;
         }
-        let speaks = |claim: &Claim| claim.voice.map(|voice| voice.dialect);
-        if speaks(&self.sent.point_claim) == speaks(&self.sent.angles_claim) {
+        if self.sent.point_claim.dialect() == self.sent.angles_claim.dialect() {
             self.sent.axes = self.sent.angles.unwrap_or_default();
         } else if position.is_some() {
             self.sent.axes = angles.unwrap_or_default();
         }
 
-        let changed = before != (self.sent.point, self.sent.angles);
+        let changed = (before.point, before.angles) != (self.sent.point, self.sent.angles);
         // opentrack ends with a pose of all zeros, however near to it the head was.
         let is_all_zeros = [self.sent.point, self.sent.angles] == [Some([0.0; 3]); 2];
         if changed && dialect == Dialect::Opentrack && is_all_zeros {
@@ -262,9 +182,9 @@ impl Head {
             self.rotation.observe_aged(now, age_s, sample);
         }
         // A tracked point that is off the middle of the head moves when the head turns, but each half comes
-        // at its own rate. So the position is sampled only when its own sender has news.
-        let has_news = before.0 != self.sent.point || (position.is_some() && turns);
-        if has_news && let Some(sample) = self.position_sample() {
+        // at its own rate. So the position is sampled only when its own sender has measured again.
+        let has_new_sample = before.point != self.sent.point || (position.is_some() && turns);
+        if has_new_sample && let Some(sample) = self.position_sample() {
             self.position.observe_aged(now, age_s, sample);
         }
         changed
@@ -317,7 +237,7 @@ impl Head {
 
     /// Of a rotation's two quaternions, the one that continues the last sample.
     fn rotation_sample(&self) -> Option<[f64; 4]> {
-        let last = self.rotation.forecast().map_or(Outlook::FRONT, |forecast| forecast.last);
+        let last = self.rotation.forecast().map_or(PoseForecast::FRONT, |forecast| forecast.last);
         let sample = DVec4::from(self.facing()?) * QUATERNION_M;
         Some(if sample.dot(last.into()) < 0.0 { -sample } else { sample }.into())
     }

@@ -6,17 +6,20 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, Weak};
 
 use earbeam_files::config::{Config, ConfigError};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::calibration::{Calibration, Centre};
 use crate::clock;
-use crate::heard::{Heard, Mailbox};
+use crate::file_watch::FileWatch;
 use crate::mutex::lock;
-use crate::permission::Permission;
 use crate::port::Port;
+use crate::preference::Preference;
+use crate::receiver::{Receiver, Subscriber};
 use crate::webcam::{Choice, Webcam};
 
-const SECTION: &str = "tracker";
+const TRACKER_SECTION: &str = "tracker";
+const WEBCAM_SECTION: &str = "webcam";
 /// So that dragging a slider does not write the file at every step.
 const SAVE_AFTER_S: f64 = 0.2;
 /// How soon a save that has failed is tried again.
@@ -40,11 +43,13 @@ struct SavedPort {
 
 pub(crate) struct Hub {
     config: Config,
-    ports: Mutex<Vec<Arc<Port>>>,
-    other_machines: Arc<Permission>,
-    /// Held while the permission is read or saved, so that an old file cannot undo a new choice.
-    deciding: Mutex<()>,
+    config_watch: Mutex<FileWatch>,
     config_error: Mutex<Option<ConfigError>>,
+    ports: Mutex<Vec<Arc<Port>>>,
+    /// Whether packets from other machines are heard.
+    other_machines: Arc<Preference<bool>>,
+    /// Held while a preference is read or saved, so that an old file cannot undo a new choice.
+    choosing: Mutex<()>,
     /// When a choice last failed to be saved.
     choice_failed: Mutex<Option<f64>>,
     pub webcam: Webcam,
@@ -65,34 +70,42 @@ impl Hub {
     }
 
     pub(crate) fn new(config: Config) -> Arc<Self> {
-        let (ports, other_machines, deciding, config_error, choice_failed, webcam) = Default::default();
-        let hub = Self { config, ports, other_machines, deciding, config_error, choice_failed, webcam };
+        let hub = Self {
+            config,
+            config_watch: Mutex::default(),
+            config_error: Mutex::default(),
+            ports: Mutex::default(),
+            other_machines: Arc::default(),
+            choosing: Mutex::default(),
+            choice_failed: Mutex::default(),
+            webcam: Webcam::default(),
+        };
         hub.other_machines.take_saved(hub.load().other_machines);
-        hub.webcam.read_choice(&hub.config);
+        hub.read_webcam_choice();
         Arc::new(hub)
     }
 
-    /// Has a port deliver to `mailbox`, opening it if nobody has.
-    pub(crate) fn join(&self, number: u16, mailbox: &Arc<Mailbox>) -> Arc<Port> {
+    /// Has a port publish to `subscriber`, opening it if nobody has.
+    pub(crate) fn join(&self, number: u16, subscriber: &Arc<Subscriber>) -> Arc<Port> {
         let mut ports = lock(&self.ports);
         let port = ports.iter().find(|port| port.number == number).cloned().unwrap_or_else(|| {
             self.read_choices();
             let saved = self.load().ports.remove(&number.to_string()).unwrap_or_default();
-            let mut heard = Heard::new(number);
-            heard.head.calibrate(saved.calibration, saved.centre, clock::now());
+            let mut receiver = Receiver::new(number);
+            receiver.head.calibrate(saved.calibration, saved.centre, clock::now());
             let folder = self.config.path().parent().unwrap_or(Path::new("."));
-            ports.push_mut(Arc::new(Port::open(heard, self.other_machines.clone(), folder))).clone()
+            ports.push_mut(Arc::new(Port::open(receiver, self.other_machines.clone(), folder))).clone()
         });
-        let mut heard = lock(&port.heard);
-        heard.mailboxes.push(mailbox.clone());
-        heard.deliver(mailbox);
-        drop(heard);
+        let mut receiver = lock(&port.receiver);
+        receiver.subscribers.push(subscriber.clone());
+        receiver.publish_to(subscriber);
+        drop(receiver);
         port
     }
 
-    /// Frees the ports that deliver to nobody.
+    /// Frees the ports that have no subscriber.
     pub(crate) fn close_unused(&self) {
-        for port in lock(&self.ports).extract_if(.., |port| lock(&port.heard).mailboxes.is_empty()) {
+        for port in lock(&self.ports).extract_if(.., |port| lock(&port.receiver).subscribers.is_empty()) {
             port.close();
             self.save(&port, f64::INFINITY);
             self.save_choices_again(f64::INFINITY);
@@ -100,25 +113,45 @@ impl Hub {
     }
 
     /// Keeps the configuration and an open port in step. A guest saves only when it closes or takes over.
-    pub(crate) fn tend(&self, port: &Port, now: f64) {
-        if !lock(&port.heard).is_guest {
+    pub(crate) fn poll(&self, port: &Port, now: f64) {
+        if !lock(&port.receiver).is_guest {
             self.save(port, now);
         }
-        if self.other_machines.may_have_changed(self.config.path(), now) {
+        if lock(&self.config_watch).has_changed(self.config.path(), now) {
             self.read_choices();
         }
         self.save_choices_again(now);
-        if !self.webcam.choice().on {
-            lock(&port.heard).forget_webcam(now);
+        if !self.webcam.choice.get().on {
+            lock(&port.receiver).forget_webcam(now);
         }
     }
 
     pub(crate) fn choose_webcam(&self, choice: Choice) {
-        let outcome = self.webcam.choose(&self.config, choice);
-        if outcome.is_err() {
+        self.choose(&self.webcam.choice, choice, |choice| {
+            self.update(WEBCAM_SECTION, |saved: &mut Choice| saved.clone_from(choice))
+        });
+    }
+
+    pub(crate) fn allow_other_machines(&self, allowed: bool) {
+        self.choose(&self.other_machines, allowed, |&allowed| {
+            self.update(TRACKER_SECTION, |saved: &mut Saved| saved.other_machines = allowed)
+        });
+    }
+
+    /// `save` tells whether it succeeded.
+    fn choose<T: Clone + PartialEq>(
+        &self,
+        preference: &Preference<T>,
+        value: T,
+        save: impl FnOnce(&T) -> bool,
+    ) {
+        let _alone = lock(&self.choosing);
+        preference.set(value.clone());
+        if save(&value) {
+            preference.take_saved(value);
+        } else {
             *lock(&self.choice_failed) = Some(clock::now());
         }
-        *lock(&self.config_error) = outcome.err();
     }
 
     /// Saves the choices that could not be saved, unless another process has made newer ones.
@@ -127,7 +160,7 @@ impl Hub {
             return;
         }
         self.read_choices();
-        if let Some(choice) = self.webcam.unsaved_choice() {
+        if let Some(choice) = self.webcam.choice.unsaved() {
             self.choose_webcam(choice);
         }
         if let Some(allowed) = self.other_machines.unsaved() {
@@ -136,46 +169,36 @@ impl Hub {
     }
 
     /// Runs the camera, if the user wants it, for the first port that somebody listens on.
-    pub(crate) fn tend_webcam(&self, now: f64) {
+    pub(crate) fn poll_webcam(&self, now: f64) {
         let is_listened_to = |port: &&Arc<Port>| {
-            let heard = lock(&port.heard);
+            let receiver = lock(&port.receiver);
             // Poses must not go to another program's port.
-            let is_used = |mailbox: &Arc<Mailbox>| now < mailbox.used_until.load(Relaxed).into();
-            heard.closed.is_none() && heard.mailboxes.iter().any(is_used)
+            let is_used = |subscriber: &Arc<Subscriber>| now < subscriber.used_until.load(Relaxed).into();
+            receiver.closed.is_none() && receiver.subscribers.iter().any(is_used)
         };
-        self.webcam.tend(&self.config, now, || {
+        self.webcam.poll(&self.config, now, || {
             lock(&self.ports).iter().find(is_listened_to).map(|port| port.number)
         });
     }
 
     /// Saves a port's calibration, if it changed a while before `now`.
     fn save(&self, port: &Port, now: f64) {
-        if lock(&port.heard).unsaved.take_if(|changed| now - *changed > SAVE_AFTER_S).is_none() {
+        if lock(&port.receiver).unsaved.take_if(|changed| now - *changed > SAVE_AFTER_S).is_none() {
             return;
         }
         // The head is read while the file is locked, so that of two writers the later has the newer one.
-        let is_saved = self.update(|saved| {
-            let head = &lock(&port.heard).head;
+        let is_saved = self.update(TRACKER_SECTION, |saved: &mut Saved| {
+            let head = &lock(&port.receiver).head;
             let kept = SavedPort { calibration: head.calibration(), centre: head.centre() };
             saved.ports.insert(port.number.to_string(), kept);
         });
         if !is_saved {
-            lock(&port.heard).unsaved.get_or_insert(clock::now() + RETRY_S);
+            lock(&port.receiver).unsaved.get_or_insert(clock::now() + RETRY_S);
         }
     }
 
     pub(crate) fn hears_other_machines(&self) -> bool {
-        self.other_machines.is_given()
-    }
-
-    pub(crate) fn allow_other_machines(&self, allowed: bool) {
-        let _alone = lock(&self.deciding);
-        self.other_machines.give(allowed);
-        if self.update(|saved| saved.other_machines = allowed) {
-            self.other_machines.take_saved(allowed);
-        } else {
-            *lock(&self.choice_failed) = Some(clock::now());
-        }
+        self.other_machines.get()
     }
 
     pub(crate) fn config_error(&self) -> Option<String> {
@@ -183,23 +206,32 @@ impl Hub {
     }
 
     fn read_choices(&self) {
-        self.webcam.read_choice(&self.config);
-        let _alone = lock(&self.deciding);
-        match self.config.read::<Saved>(SECTION) {
+        let _alone = lock(&self.choosing);
+        self.read_webcam_choice();
+        match self.config.read::<Saved>(TRACKER_SECTION) {
             Ok(saved) => self.other_machines.take_saved(saved.other_machines),
-            Err(_) => self.other_machines.read_again(),
+            Err(_) => lock(&self.config_watch).forget(),
         }
     }
 
+    /// A file that cannot be read gives no permission to film.
+    fn read_webcam_choice(&self) {
+        self.webcam.choice.take_saved(self.config.read(WEBCAM_SECTION).unwrap_or_default());
+    }
+
     fn load(&self) -> Saved {
-        let read = self.config.read::<Saved>(SECTION);
+        let read = self.config.read::<Saved>(TRACKER_SECTION);
         *lock(&self.config_error) = read.as_ref().err().cloned();
         read.unwrap_or_default()
     }
 
     /// Tells whether the change was saved.
-    fn update(&self, change: impl FnOnce(&mut Saved)) -> bool {
-        let outcome = self.config.update(SECTION, change);
+    fn update<T: Default + Serialize + DeserializeOwned>(
+        &self,
+        section: &str,
+        change: impl FnOnce(&mut T),
+    ) -> bool {
+        let outcome = self.config.update(section, change);
         *lock(&self.config_error) = outcome.clone().err();
         outcome.is_ok()
     }

@@ -13,34 +13,38 @@
 //! }
 //! ```
 
-// each port's threads   port (a socket, or the process that has it) -> heard
-//                       heard: packet -> head (calibration, predictor) and object
+// each port's threads   port (a socket, or the process that has it) -> receiver
+//                       receiver: packet -> head (claim, calibration, predictor), object and traffic
 //                                              |  a triple buffer for each instance
-// the audio thread      follower -> steering (clock) -> the engine's settings -> recorder
+// the audio thread      follower -> steering (clock, pose_forecast) -> the engine's settings -> recorder
 // any other thread      control -> hub (ports, configuration, webcam), status
 
 mod adjustment;
 mod calibration;
+mod claim;
 mod clock;
 mod control;
+mod file_watch;
 mod follower;
 mod head;
 mod head_tracker;
-mod heard;
 mod hub;
-mod liveness;
 mod mutex;
 mod object;
 mod packet;
-mod permission;
 mod port;
 mod pose;
+mod pose_forecast;
 mod predictor;
+mod preference;
+mod real_time;
+mod receiver;
 mod recorder;
 mod status;
 mod steering;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod webcam;
 
 pub use earbeam_dsp::Pose;

@@ -11,6 +11,8 @@ use earbeam_files::output;
 const HEADER: &str = "time,listener_x,listener_y,listener_z,yaw,pitch,roll";
 /// A timeline that goes back by more than this has looped or been moved. Less is a change of latency.
 const REWIND_S: f64 = 0.05;
+/// Ten of the last digit that is written, so that the times in the file always rise.
+const LEAST_STEP_S: f64 = 1e-4;
 
 /// A pose, and the moment of the timeline that was heard in it.
 #[derive(Clone, Copy, Debug)]
@@ -136,7 +138,7 @@ impl Take {
 
     /// A head at rest takes two rows, however long it rests.
     fn write(&mut self, row: Row) -> io::Result<()> {
-        if row.time_s < 0.0 || self.last.is_some_and(|last| row.time_s < last.time_s + 1e-4) {
+        if row.time_s < 0.0 || self.last.is_some_and(|last| row.time_s < last.time_s + LEAST_STEP_S) {
             return Ok(());
         }
         self.began_s.get_or_insert(row.time_s);
@@ -151,7 +153,12 @@ impl Take {
     }
 
     fn end_rest(&mut self) -> io::Result<()> {
-        self.last.filter(|_| mem::take(&mut self.resting)).map_or(Ok(()), |last| self.print(last))
+        if mem::take(&mut self.resting)
+            && let Some(last) = self.last
+        {
+            self.print(last)?;
+        }
+        Ok(())
     }
 
     fn print(&mut self, Row { time_s, pose: Pose { x, y, z, yaw, pitch, roll } }: Row) -> io::Result<()> {

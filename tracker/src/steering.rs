@@ -4,7 +4,7 @@ use earbeam_dsp::Pose;
 use glam::DVec4;
 
 use crate::clock::AudioClock;
-use crate::head::Outlook;
+use crate::pose_forecast::PoseForecast;
 use crate::predictor::Forecast;
 
 /// The time constant of each of a glide's three stages. A glide is 99% over in a quarter of a second.
@@ -29,7 +29,7 @@ pub(crate) struct Lead {
     pub prediction_s: f64,
 }
 
-/// Reads an outlook on the audio thread.
+/// Reads a forecast on the audio thread.
 #[derive(Debug, Default)]
 pub(crate) struct Steering {
     clock: Option<AudioClock>,
@@ -57,20 +57,21 @@ impl Steering {
     }
 
     /// The pose in which the frame that lies `into_block_s` into this block will be heard.
-    pub(crate) fn pose(&mut self, outlook: &Outlook, into_block_s: f64, lead: Lead) -> Pose {
+    pub(crate) fn pose(&mut self, forecast: &PoseForecast, into_block_s: f64, lead: Lead) -> Pose {
         let elapsed = (into_block_s - self.asked_s).max(0.0);
         self.asked_s = into_block_s;
         let heard_at = self.start + into_block_s + lead.known_s;
         // A pose that says how old it is leaves nothing for the user to guess.
         let buffer_s = self.longest_block_s;
         let time = |is_timed: bool| heard_at + if is_timed { buffer_s } else { lead.prediction_s };
-        let position = self.position_steps.aim(outlook.position, [0.0; 3], time, self.now, elapsed);
-        let rotation = self.rotation_steps.aim(outlook.rotation, Outlook::FRONT, time, self.now, elapsed);
+        let position = self.position_steps.aim(forecast.position, [0.0; 3], time, self.now, elapsed);
+        let rotation =
+            self.rotation_steps.aim(forecast.rotation, PoseForecast::FRONT, time, self.now, elapsed);
         // A quaternion and its negative are one rotation, and the glide must take the short way.
         if self.rotation.output.is_some_and(|output| DVec4::from(output).dot(rotation.value.into()) < 0.0) {
             self.rotation.negate();
         }
-        Outlook::pose(self.position.follow(position, elapsed), self.rotation.follow(rotation, elapsed))
+        PoseForecast::pose(self.position.follow(position, elapsed), self.rotation.follow(rotation, elapsed))
     }
 }
 

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::note::VERSION;
+use super::protocol::VERSION;
 
 /// A real announcement has 140 bytes.
 const MAX_BYTES: u64 = 4_096;
@@ -21,7 +21,8 @@ const MAX_BYTES: u64 = 4_096;
 pub(super) struct Announcement {
     pub version: u32,
     /// The TCP port on 127.0.0.1 at which the owner takes guests.
-    pub door: u16,
+    #[serde(rename = "door")]
+    pub server_port: u16,
     /// What each side says first, to prove that it is this user's. A file that is read while it is being
     /// written lacks the last quotation mark, and so is never taken for a whole one.
     pub guest_password: String,
@@ -29,8 +30,8 @@ pub(super) struct Announcement {
 }
 
 impl Announcement {
-    pub(super) fn new(door: u16) -> Self {
-        Self { version: VERSION, door, guest_password: password(), owner_password: password() }
+    pub(super) fn new(server_port: u16) -> Self {
+        Self { version: VERSION, server_port, guest_password: password(), owner_password: password() }
     }
 }
 
@@ -42,13 +43,13 @@ fn password() -> String {
 
 /// Where one port's announcement is kept.
 #[derive(Clone, Debug)]
-pub(super) struct Board {
+pub(super) struct AnnouncementFiles {
     folder: PathBuf,
     text: PathBuf,
     lock: PathBuf,
 }
 
-impl Board {
+impl AnnouncementFiles {
     pub(super) fn new(folder: &Path, port: u16) -> Self {
         let file = |extension| folder.join(format!("port-{port}.{extension}"));
         Self { folder: folder.into(), text: file("toml"), lock: file("lock") }
@@ -65,7 +66,7 @@ impl Board {
     }
 
     /// Only for the process that has the port. It fails with `WouldBlock` while another has the lock.
-    pub(super) fn post(&self, announcement: &Announcement) -> io::Result<Posted> {
+    pub(super) fn publish(&self, announcement: &Announcement) -> io::Result<Published> {
         fs::create_dir_all(&self.folder)?;
         let lock = open(&self.lock, File::options().read(true).write(true).create(true).truncate(false))?;
         // A dead owner's announcement must be gone before the lock vouches for it again. A shared lock shows
@@ -76,10 +77,10 @@ impl Board {
         lock.unlock().ok();
         lock.try_lock()?;
 
-        let posted = Posted { board: self.clone(), lock };
+        let published = Published { files: self.clone(), lock };
         let text = toml::to_string(announcement).map_err(io::Error::other)?;
         open(&self.text, File::options().write(true).create_new(true))?.write_all(text.as_bytes())?;
-        Ok(posted)
+        Ok(published)
     }
 
     /// Finds out whether an announcement could be written.
@@ -90,30 +91,30 @@ impl Board {
         fs::remove_file(trial)
     }
 
-    /// What to tell the user when none can be.
-    pub(super) fn complaint(&self, cause: &io::Error) -> String {
+    /// What to tell the user when none can be written.
+    pub(super) fn error_message(&self, cause: &io::Error) -> String {
         let folder = self.folder.display();
         format!("Earbeam cannot share the tracker between programs, because it cannot use {folder}: {cause}.")
     }
 }
 
 /// An announcement, which is taken down when this is dropped.
-pub(super) struct Posted {
-    board: Board,
+pub(super) struct Published {
+    files: AnnouncementFiles,
     lock: File,
 }
 
-impl Posted {
+impl Published {
     /// Whether it is still there. The user may delete the folder at any time.
-    pub(super) fn stands(&self) -> bool {
-        self.board.text.exists() && self.board.lock.exists()
+    pub(super) fn exists(&self) -> bool {
+        self.files.text.exists() && self.files.lock.exists()
     }
 }
 
-impl Drop for Posted {
+impl Drop for Published {
     fn drop(&mut self) {
-        fs::remove_file(&self.board.text).ok();
-        fs::remove_file(&self.board.lock).ok();
+        fs::remove_file(&self.files.text).ok();
+        fs::remove_file(&self.files.lock).ok();
         // Closing is not enough if the host has forked meanwhile.
         self.lock.unlock().ok();
     }

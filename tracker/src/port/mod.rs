@@ -3,21 +3,21 @@
 //! Only one process can have a port. That is its *owner*, and the others are its *guests*:
 //!
 //! ```text
-//! tracker --UDP--> owner: listener -> relay --a link each, TCP on 127.0.0.1--> guest
-//!                         door  - - announcement, a file that only the user can read - ->
+//! tracker --UDP--> owner: listener -> relay --a connection each, TCP on 127.0.0.1--> guest
+//!                         server - - announcement, a file that only the user can read - ->
 //! ```
 //!
 //! The owner passes each packet on as it came, with the time of its arrival, and every process decodes and
-//! predicts for itself. So when a link ends, whichever guest gets the port already knows all that the owner did.
+//! predicts for itself. So when a connection ends, whichever guest gets the port already knows all that the owner did.
 
 mod announcement;
-mod door;
+mod connection;
 mod guest;
-mod link;
 mod listener;
-mod note;
 mod owner;
+mod protocol;
 mod relay;
+mod server;
 mod socket;
 #[cfg(test)]
 mod tests;
@@ -30,14 +30,14 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use announcement::Board;
+use announcement::AnnouncementFiles;
 use guest::Guest;
 use owner::Owner;
 
 use crate::clock;
-use crate::heard::Heard;
 use crate::mutex::lock;
-use crate::permission::Permission;
+use crate::preference::Preference;
+use crate::receiver::Receiver;
 use crate::status::State;
 
 /// For this long after a process has come to a port or lost its owner, another may be about to announce it.
@@ -50,7 +50,7 @@ const RETRY: Duration = Duration::from_millis(200);
 /// A port that is open, shared or being retried, until [`Self::close`].
 pub(crate) struct Port {
     pub number: u16,
-    pub heard: Arc<Mutex<Heard>>,
+    pub receiver: Arc<Mutex<Receiver>>,
     closing: Arc<AtomicBool>,
     thread: Mutex<Option<JoinHandle<()>>>,
 }
@@ -58,18 +58,24 @@ pub(crate) struct Port {
 impl Port {
     /// Packets are heard from the moment that this returns, unless the port is busy. The user's processes
     /// find each other through files in `folder`.
-    pub(crate) fn open(heard: Heard, other_machines: Arc<Permission>, folder: &Path) -> Self {
-        let number = heard.number;
-        let heard = Arc::new(Mutex::new(heard));
+    pub(crate) fn open(receiver: Receiver, other_machines: Arc<Preference<bool>>, folder: &Path) -> Self {
+        let number = receiver.number;
+        let receiver = Arc::new(Mutex::new(receiver));
         let closing = Arc::new(AtomicBool::new(false));
-        let board = Board::new(folder, number);
-        let seeker = Seeker { number, heard: heard.clone(), other_machines, board, closing: closing.clone() };
-        let role = seeker.first_role();
-        let thread = thread::Builder::new().name("earbeam-port".into()).spawn(move || seeker.run(role));
+        let files = AnnouncementFiles::new(folder, number);
+        let supervisor = Supervisor {
+            number,
+            receiver: receiver.clone(),
+            other_machines,
+            files,
+            closing: closing.clone(),
+        };
+        let role = supervisor.first_role();
+        let thread = thread::Builder::new().name("earbeam-port".into()).spawn(move || supervisor.run(role));
         if let Err(cause) = &thread {
-            lock(&heard).closed = Some(State::Failed { port: number, cause: cause.to_string() });
+            lock(&receiver).closed = Some(State::Failed { port: number, cause: cause.to_string() });
         }
-        Self { number, heard, closing, thread: Mutex::new(thread.ok()) }
+        Self { number, receiver, closing, thread: Mutex::new(thread.ok()) }
     }
 
     /// This process has let go of the port when this returns.
@@ -88,17 +94,17 @@ enum Role {
 }
 
 /// Finds this process a role on a port, and another whenever that ends.
-struct Seeker {
+struct Supervisor {
     number: u16,
-    heard: Arc<Mutex<Heard>>,
-    other_machines: Arc<Permission>,
-    board: Board,
+    receiver: Arc<Mutex<Receiver>>,
+    other_machines: Arc<Preference<bool>>,
+    files: AnnouncementFiles,
     closing: Arc<AtomicBool>,
 }
 
-impl Seeker {
+impl Supervisor {
     fn first_role(&self) -> Option<Role> {
-        match self.seek() {
+        match self.find_role() {
             Ok(Role::Guest(mut guest)) => {
                 guest.await_welcome();
                 Some(Role::Guest(guest))
@@ -106,33 +112,33 @@ impl Seeker {
             Ok(owner) => Some(owner),
             Err(state) => {
                 // The port may seem to be another program's only because its owner could not announce it.
-                let unshared = self.board.check().err().map(|cause| self.board.complaint(&cause));
-                let mut heard = lock(&self.heard);
-                heard.closed = Some(state);
-                heard.unshared = unshared;
+                let sharing_error = self.files.check().err().map(|cause| self.files.error_message(&cause));
+                let mut receiver = lock(&self.receiver);
+                receiver.closed = Some(state);
+                receiver.sharing_error = sharing_error;
                 None
             }
         }
     }
 
     fn run(self, mut role: Option<Role>) {
-        let mut last_heard = clock::now();
+        let mut last_received = clock::now();
         while !self.closing.load(Relaxed) {
             let outcome = match &mut role {
                 Some(Role::Owner(owner)) => owner.serve(),
                 Some(Role::Guest(guest)) => guest.follow(),
-                None => self.seek().map(|found| role = Some(found)),
+                None => self.find_role().map(|found| role = Some(found)),
             };
-            let was_hearing = role.as_ref().is_some_and(Role::hears);
-            if was_hearing {
-                last_heard = clock::now();
+            let was_receiving = role.as_ref().is_some_and(Role::is_receiving);
+            if was_receiving {
+                last_received = clock::now();
             }
             let Err(state) = outcome else { continue };
             role = None;
-            if clock::now() - last_heard > HAND_OVER_S {
-                lock(&self.heard).closed = Some(state);
+            if clock::now() - last_received > HAND_OVER_S {
+                lock(&self.receiver).closed = Some(state);
                 thread::park_timeout(RETRY);
-            } else if !was_hearing {
+            } else if !was_receiving {
                 thread::park_timeout(EAGER_RETRY);
             }
         }
@@ -142,11 +148,11 @@ impl Seeker {
     }
 
     /// The system decides who owns a port. Only a process that it turns down looks for an announcement.
-    fn seek(&self) -> Result<Role, State> {
-        match Owner::take(self.number, &self.heard, &self.other_machines, &self.board) {
+    fn find_role(&self) -> Result<Role, State> {
+        match Owner::take(self.number, &self.receiver, &self.other_machines, &self.files) {
             Ok(owner) => Ok(Role::Owner(Box::new(owner))),
             Err(cause) if cause.kind() == io::ErrorKind::AddrInUse => {
-                Guest::join(self.number, &self.heard, &self.board).map(Role::Guest)
+                Guest::join(self.number, &self.receiver, &self.files).map(Role::Guest)
             }
             Err(cause) => Err(State::Failed { port: self.number, cause: cause.to_string() }),
         }
@@ -154,7 +160,7 @@ impl Seeker {
 }
 
 impl Role {
-    fn hears(&self) -> bool {
+    fn is_receiving(&self) -> bool {
         match self {
             Self::Owner(_) => true,
             Self::Guest(guest) => guest.is_welcome(),

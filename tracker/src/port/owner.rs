@@ -5,21 +5,21 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{io, thread};
 
-use super::announcement::Board;
-use super::door::Door;
+use super::announcement::AnnouncementFiles;
 use super::listener::Listener;
 use super::relay::Relay;
+use super::server::Server;
 use crate::clock;
-use crate::heard::Heard;
 use crate::mutex::lock;
-use crate::permission::Permission;
+use crate::preference::Preference;
+use crate::receiver::Receiver;
 use crate::status::State;
 
 /// The longest that a new guest or an adjustment waits. Packets are passed on by the listeners, at once.
-const ROUND: Duration = Duration::from_millis(10);
-/// How often the IPv6 socket and the announcement are seen to.
-const UPKEEP_S: f64 = 0.2;
-/// For this long they are seen to in every round: the last owner may still be letting go of them.
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// How often the IPv6 socket and the announcement are checked.
+const MAINTENANCE_INTERVAL_S: f64 = 0.2;
+/// For this long they are checked at every poll: the last owner may still be letting go of them.
 const SETTLING_S: f64 = 0.5;
 /// How long a deleted announcement is left so. Whoever is deleting the whole folder would fail if a file came
 /// back before they had finished.
@@ -30,15 +30,15 @@ const DELETING_S: f64 = 2.0;
 pub(super) struct Owner {
     /// `localhost` means the IPv6 loopback address to some senders, so that is heard too where it exists.
     ipv6: Option<Listener>,
-    door: Option<Door>,
+    server: Option<Server>,
     ipv4: Option<Listener>,
     relay: Arc<Relay>,
     port: u16,
-    heard: Arc<Mutex<Heard>>,
-    other_machines: Arc<Permission>,
-    board: Board,
+    receiver: Arc<Mutex<Receiver>>,
+    other_machines: Arc<Preference<bool>>,
+    files: AnnouncementFiles,
     began: f64,
-    kept_up: f64,
+    maintained: f64,
     /// When the announcement was last found deleted.
     missed: Option<f64>,
 }
@@ -46,28 +46,28 @@ pub(super) struct Owner {
 impl Owner {
     pub(super) fn take(
         port: u16,
-        heard: &Arc<Mutex<Heard>>,
-        other_machines: &Arc<Permission>,
-        board: &Board,
+        receiver: &Arc<Mutex<Receiver>>,
+        other_machines: &Arc<Preference<bool>>,
+        files: &AnnouncementFiles,
     ) -> io::Result<Self> {
-        let relay = Arc::new(Relay::new(heard.clone()));
+        let relay = Arc::new(Relay::new(receiver.clone()));
         let ipv4 = Listener::start(ipv4_address(other_machines), port, &relay)?;
-        lock(heard).closed = None;
+        lock(receiver).closed = None;
         let now = clock::now();
         let mut owner = Self {
             ipv6: None,
-            door: None,
+            server: None,
             ipv4: Some(ipv4),
             relay,
             port,
-            heard: heard.clone(),
+            receiver: receiver.clone(),
             other_machines: other_machines.clone(),
-            board: board.clone(),
+            files: files.clone(),
             began: now,
-            kept_up: now,
+            maintained: now,
             missed: None,
         };
-        owner.keep_up(now);
+        owner.maintain(now);
         Ok(owner)
     }
 
@@ -75,13 +75,13 @@ impl Owner {
     pub(super) fn serve(&mut self) -> Result<(), State> {
         self.follow_permission().map_err(|_| State::Busy { port: self.port })?;
         let now = clock::now();
-        if now - self.began < SETTLING_S || now - self.kept_up > UPKEEP_S {
-            self.keep_up(now);
+        if now - self.began < SETTLING_S || now - self.maintained > MAINTENANCE_INTERVAL_S {
+            self.maintain(now);
         }
-        for guest in self.door.iter_mut().flat_map(Door::admit) {
+        for guest in self.server.iter_mut().flat_map(Server::accept) {
             self.relay.welcome(guest);
         }
-        thread::park_timeout(ROUND);
+        thread::park_timeout(POLL_INTERVAL);
         // Last, so that an owner that is closing still passes on what was changed just before.
         self.relay.share_adjustments();
         Ok(())
@@ -97,33 +97,33 @@ impl Owner {
         Ok(())
     }
 
-    fn keep_up(&mut self, now: f64) {
-        self.kept_up = now;
+    fn maintain(&mut self, now: f64) {
+        self.maintained = now;
         if self.ipv6.is_none() {
             self.ipv6 = Listener::start(Ipv6Addr::LOCALHOST.into(), self.port, &self.relay).ok();
         }
-        if self.door.take_if(|door| !door.is_announced()).is_some() {
+        if self.server.take_if(|server| !server.is_announced()).is_some() {
             self.missed = Some(now);
         }
-        if self.door.is_none() && self.missed.is_none_or(|missed| now - missed > DELETING_S) {
+        if self.server.is_none() && self.missed.is_none_or(|missed| now - missed > DELETING_S) {
             self.announce(now);
         }
     }
 
     fn announce(&mut self, now: f64) {
-        let unshared = match Door::open(&self.board) {
-            Ok(door) => {
-                self.door = Some(door);
+        let sharing_error = match Server::open(&self.files) {
+            Ok(server) => {
+                self.server = Some(server);
                 None
             }
             // A guest that looks for the announcement holds the lock for a moment.
             Err(cause) if cause.kind() == io::ErrorKind::WouldBlock && now - self.began < SETTLING_S => None,
-            Err(cause) => Some(self.board.complaint(&cause)),
+            Err(cause) => Some(self.files.error_message(&cause)),
         };
-        lock(&self.heard).unshared = unshared;
+        lock(&self.receiver).sharing_error = sharing_error;
     }
 }
 
-fn ipv4_address(other_machines: &Permission) -> IpAddr {
-    if other_machines.is_given() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv4Addr::LOCALHOST.into() }
+fn ipv4_address(other_machines: &Preference<bool>) -> IpAddr {
+    if other_machines.get() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv4Addr::LOCALHOST.into() }
 }

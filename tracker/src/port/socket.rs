@@ -8,7 +8,7 @@ use crate::clock;
 
 /// The longest that a thread takes to notice that it is to close. Waking it would take a packet to the
 /// tracker's port, and Earbeam sends none there.
-pub(super) const PATIENCE: Duration = Duration::from_millis(20);
+pub(super) const READ_TIMEOUT: Duration = Duration::from_millis(20);
 
 pub(super) struct Socket(UdpSocket);
 
@@ -19,13 +19,13 @@ impl Socket {
         if address.is_ipv4() && addresses_with(port).iter().any(|&other| other != address) {
             return Err(io::ErrorKind::AddrInUse.into());
         }
-        socket.set_read_timeout(Some(PATIENCE))?;
+        socket.set_read_timeout(Some(READ_TIMEOUT))?;
         // The first question makes the kernel start stamping.
         queued_s(&socket);
         Ok(Self(socket))
     }
 
-    /// The next datagram and the time of its arrival, if one comes within [`PATIENCE`].
+    /// The next datagram and the time of its arrival, if one comes within [`READ_TIMEOUT`].
     pub(super) fn receive<'buffer>(&self, buffer: &'buffer mut [u8]) -> Option<(&'buffer [u8], f64)> {
         use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
         match self.0.recv(buffer) {
@@ -33,7 +33,7 @@ impl Socket {
             Err(error) if matches!(error.kind(), WouldBlock | TimedOut | Interrupted) => None,
             Err(_) => {
                 // A lasting fault must not spin.
-                std::thread::sleep(PATIENCE);
+                std::thread::sleep(READ_TIMEOUT);
                 None
             }
         }
@@ -46,7 +46,7 @@ impl Socket {
 fn addresses_with(port: u16) -> Vec<IpAddr> {
     /// Far more than a computer has open.
     const MOST_SOCKETS: usize = 32_768;
-    #[link(name = "iphlpapi")]
+    #[connection(name = "iphlpapi")]
     unsafe extern "system" {
         fn GetUdpTable(table: *mut u32, bytes: *mut u32, is_sorted: i32) -> u32;
     }
@@ -70,14 +70,16 @@ fn queued_s(socket: &UdpSocket) -> Option<f64> {
     use std::time::SystemTime;
 
     const SIOCGSTAMP: libc::Ioctl = 0x8906;
+    /// The stamp is on the wall clock. A longer wait is taken to mean that the clock was set meanwhile.
+    const MAX_QUEUED_S: f64 = 0.5;
     let mut stamp = libc::timeval { tv_sec: 0, tv_usec: 0 };
     // SAFETY: the descriptor is open, and this request writes one `timeval` through its pointer.
     if unsafe { libc::ioctl(socket.as_raw_fd(), SIOCGSTAMP, &raw mut stamp) } != 0 {
         return None;
     }
     let now = SystemTime::UNIX_EPOCH.elapsed().ok()?.as_secs_f64();
-    // The stamp is on the wall clock, which may have been set meanwhile.
-    Some(now - stamp.tv_sec as f64 - 1e-6 * stamp.tv_usec as f64).filter(|queued| (0.0..0.5).contains(queued))
+    Some(now - stamp.tv_sec as f64 - 1e-6 * stamp.tv_usec as f64)
+        .filter(|queued| (0.0..MAX_QUEUED_S).contains(queued))
 }
 
 #[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]

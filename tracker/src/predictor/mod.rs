@@ -3,16 +3,16 @@
 //! A predictor follows a few coordinates that are sampled together, in metres. It runs on the listener's
 //! thread, and hands the audio thread a [`Forecast`] that can be read for any moment. Times are in seconds.
 
-mod cadence;
-mod kalman;
+mod imm;
 mod noise;
+mod sample_clock;
 
 use std::array;
 
-use cadence::Cadence;
 use glam::DVec3;
-use kalman::{Coordinate, MODELS, Step};
-use noise::Noise;
+use imm::{Imm, MODELS, Step};
+use noise::NoiseEstimator;
+use sample_clock::SampleClock;
 
 /// Samples closer than this are one sample, and the last counts. So yaw, pitch and roll may come in three
 /// packets, a burst counts as its newest pose, and no sender can ask for more than 333 steps a second.
@@ -75,7 +75,7 @@ impl<const N: usize> Forecast<N> {
 
     fn extrapolated(&self, time: f64) -> [f64; N] {
         let horizon = (time - self.taken).clamp(0.0, MAX_HORIZON_S);
-        let travel = kalman::ALL.each_ref().map(|model| model.transition(horizon).row(0));
+        let travel = imm::MOTION_MODELS.each_ref().map(|model| model.transition(horizon).row(0));
         self.states.map(|states| states.iter().zip(travel).map(|(state, travel)| state.dot(travel)).sum())
     }
 }
@@ -83,39 +83,39 @@ impl<const N: usize> Forecast<N> {
 /// All that is known after one sample.
 #[derive(Clone, Copy, Debug)]
 struct Track<const N: usize> {
-    coordinates: [Coordinate; N],
-    noises: [Noise; N],
-    cadence: Cadence,
+    coordinates: [Imm; N],
+    noises: [NoiseEstimator; N],
+    clock: SampleClock,
     samples: usize,
     run: f64,
     last: [f64; N],
 }
 
 impl<const N: usize> Track<N> {
-    fn starting(time: f64, sample: [f64; N], mut noises: [Noise; N]) -> Self {
+    fn starting(time: f64, sample: [f64; N], mut noises: [NoiseEstimator; N]) -> Self {
         for noise in &mut noises {
             noise.interrupt();
         }
-        let coordinates = array::from_fn(|index| Coordinate::at(sample[index], noises[index].metres.powi(2)));
-        Self { coordinates, noises, cadence: Cadence::starting(time), samples: 1, run: time, last: sample }
+        let coordinates = array::from_fn(|index| Imm::at(sample[index], noises[index].metres.powi(2)));
+        Self { coordinates, noises, clock: SampleClock::starting(time), samples: 1, run: time, last: sample }
     }
 
     fn followed_by(mut self, time: f64, sample: [f64; N]) -> Self {
-        if time - self.cadence.taken > MAX_GAP_S || self.jumps_to(time, sample) {
+        if time - self.clock.taken > MAX_GAP_S || self.jumps_to(time, sample) {
             return Self::starting(time, sample, self.noises);
         }
-        let before = self.cadence.taken;
-        self.cadence.tick(time);
-        let step = Step::new(self.cadence.taken - before);
-        let floor = NOISE_FLOOR_M2_S / self.cadence.period;
+        let before = self.clock.taken;
+        self.clock.tick(time);
+        let step = Step::new(self.clock.taken - before);
+        let floor = NOISE_FLOOR_M2_S / self.clock.period;
         for (index, value) in sample.into_iter().enumerate() {
             let (coordinate, noise) = (&mut self.coordinates[index], &mut self.noises[index]);
-            noise.observe(self.cadence.taken, value);
+            noise.observe(self.clock.taken, value);
             // A sample that trails the head by no more than a backlog explains was probably held up.
             let velocity = coordinate.velocity();
-            let trailing = (coordinate.expected(&step) - value) * velocity.signum();
-            let held_up = trailing.min(velocity.abs() * self.cadence.backlog).max(0.0);
-            let mistimed = velocity.abs() * self.cadence.uncertainty + HELD_UP_WEIGHT * held_up;
+            let trailing = (coordinate.predicted(&step) - value) * velocity.signum();
+            let held_up = trailing.min(velocity.abs() * self.clock.backlog).max(0.0);
+            let mistimed = velocity.abs() * self.clock.uncertainty + HELD_UP_WEIGHT * held_up;
             let variance = noise.metres.powi(2) + mistimed.powi(2) + floor;
             coordinate.update(&step, value, variance);
         }
@@ -124,17 +124,17 @@ impl<const N: usize> Track<N> {
 
     /// Whether no head could have got there.
     fn jumps_to(&self, time: f64, sample: [f64; N]) -> bool {
-        let seconds = (time - self.cadence.taken).max(self.cadence.period);
-        let expected = self.forecast().extrapolated(time);
+        let seconds = (time - self.clock.taken).max(self.clock.period);
+        let predicted = self.forecast().extrapolated(time);
         let unknown_speed = if self.samples < SAMPLES_FOR_SPEED { FIRST_SPEED_M_S } else { 0.0 };
         (0..N).any(|index| {
             let speed = self.coordinates[index].velocity().abs();
             let possible = JUMP_MARGIN_M
                 + JUMP_DEVIATIONS * self.noises[index].metres
-                + speed * (seconds.max(JUMP_LEAST_TRAVEL_S) + self.cadence.backlog)
+                + speed * (seconds.max(JUMP_LEAST_TRAVEL_S) + self.clock.backlog)
                 + unknown_speed * seconds
                 + 0.5 * MAX_ACCELERATION_M_S2 * seconds.powi(2);
-            (sample[index] - expected[index]).abs() > possible
+            (sample[index] - predicted[index]).abs() > possible
         })
     }
 
@@ -143,16 +143,16 @@ impl<const N: usize> Track<N> {
         let timeout = if self.samples == 1 {
             -SETTLE_S
         } else {
-            (TIMEOUT_PERIODS * self.cadence.period).clamp(SHORTEST_TIMEOUT_S, LONGEST_TIMEOUT_S)
+            (TIMEOUT_PERIODS * self.clock.period).clamp(SHORTEST_TIMEOUT_S, LONGEST_TIMEOUT_S)
         };
         Forecast {
             run: self.run,
             last: self.last,
             is_timed: false,
-            period: self.cadence.period,
-            taken: self.cadence.taken,
-            overdue: self.cadence.taken + timeout,
-            states: self.coordinates.each_ref().map(Coordinate::weighted),
+            period: self.clock.period,
+            taken: self.clock.taken,
+            overdue: self.clock.taken + timeout,
+            states: self.coordinates.each_ref().map(Imm::weighted),
         }
     }
 }
@@ -206,7 +206,7 @@ impl<const N: usize> Predictor<N> {
 
     /// Takes a sample that does not continue the last ones.
     fn restart(&mut self, time: f64, sample: [f64; N]) {
-        let noises = self.track.map_or([Noise::UNKNOWN; N], |track| track.noises);
+        let noises = self.track.map_or([NoiseEstimator::UNKNOWN; N], |track| track.noises);
         *self =
             Self { track: Some(Track::starting(time, sample, noises)), before: None, began: time, ..*self };
     }

@@ -14,7 +14,7 @@ const MEDIAN: f64 = 0.6745;
 
 /// The noise of one coordinate.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Noise {
+pub(super) struct NoiseEstimator {
     /// The last times and values, oldest first.
     recent: [(f64, f64); 5],
     in_a_row: usize,
@@ -23,7 +23,7 @@ pub(super) struct Noise {
     pub metres: f64,
 }
 
-impl Noise {
+impl NoiseEstimator {
     pub(super) const UNKNOWN: Self =
         Self { recent: [(0.0, 0.0); 5], in_a_row: 0, seen: 0.0, metres: ASSUMED_M };
 

@@ -25,9 +25,9 @@ const ADDRESSES: [(&str, usize); 12] = [
 /// What the status says of a packet, having checked that it changed nothing.
 #[track_caller]
 fn refusal(packet: Vec<u8>) -> String {
-    let heard = after(&[opentrack(SEATED), packet]);
-    assert_pose(&heard, SEATED);
-    let status = heard.status(1, 2.5);
+    let receiver = after(&[opentrack(SEATED), packet]);
+    assert_pose(&receiver, SEATED);
+    let status = receiver.status(1, 2.5);
     assert_eq!((status.object, status.recentred), Default::default());
     let State::NotUnderstood { what } = status.state else { panic!("{}", status.state) };
     what
@@ -88,12 +88,12 @@ fn an_address_is_shown_short_and_without_control_characters() {
 
 #[test]
 fn a_hundred_thousand_packets_a_second_are_followed() {
-    let mut heard = after(&[]);
+    let mut receiver = after(&[]);
     for tick in 1..=50_000 {
         let now = f64::from(tick) * 1e-5;
-        heard.receive(&opentrack([0.0, 0.2 * now, 0.0, 0.0, 0.0, 0.0]), now);
+        receiver.receive(&opentrack([0.0, 0.2 * now, 0.0, 0.0, 0.0, 0.0]), now);
     }
-    let [_, y, _] = heard.head.outlook().position.unwrap().at(0.55, 0.5);
+    let [_, y, _] = receiver.head.forecast().position.unwrap().at(0.55, 0.5);
     assert!((y - 0.11).abs() < 2e-3, "{y}");
 }
 
@@ -124,13 +124,13 @@ proptest! {
     fn any_packets_at_any_pace_give_a_finite_pose_in_the_room(
         packets in vec((any_packet(), prop_oneof![Just(0.0), 0.0..0.01, 0.0..0.4]), 1..200),
     ) {
-        let (mut heard, mut steering, mut now) = (after(&[]), Steering::default(), 0.0);
+        let (mut receiver, mut steering, mut now) = (after(&[]), Steering::default(), 0.0);
         for (packet, pause) in packets {
-            heard.receive(&packet, now);
+            receiver.receive(&packet, now);
             steering.begin_block(now, pause);
-            let pose = coordinates(steering.pose(&heard.head.outlook(), 0.0, Lead { known_s: 0.05, prediction_s: 0.15 }));
+            let pose = coordinates(steering.pose(&receiver.head.forecast(), 0.0, Lead { known_s: 0.05, prediction_s: 0.15 }));
             prop_assert!(pose.iter().all(|value| value.abs() <= 180.001), "{pose:?}");
-            prop_assert!((0.0..=1.0).contains(&heard.status(1, now).object.level()));
+            prop_assert!((0.0..=1.0).contains(&receiver.status(1, now).object.level()));
             now += pause;
         }
     }

@@ -5,10 +5,10 @@ use crate::adjustment::Adjustment;
 use crate::calibration::Calibration;
 use crate::pose::pose_of;
 
-fn calibrated(calibration: Calibration, packets: &[Vec<u8>]) -> Heard {
-    let mut heard = after(packets);
-    heard.adjust(Adjustment::Calibration(calibration), 100.0);
-    heard
+fn calibrated(calibration: Calibration, packets: &[Vec<u8>]) -> Receiver {
+    let mut receiver = after(packets);
+    receiver.adjust(Adjustment::Calibration(calibration), 100.0);
+    receiver
 }
 
 fn recentre() -> Vec<u8> {
@@ -22,24 +22,24 @@ fn a_tilted_camera_mixes_no_axes_once_it_is_recentred() {
         let rotation = camera * DQuat::from_rotation_z(yaw.to_radians());
         opentrack(coordinates(pose_of(camera * position + DVec3::new(-0.6, 0.1, 0.3), rotation)))
     };
-    let heard = after(&[seen(DVec3::ZERO, 0.0), recentre(), seen(DVec3::new(0.2, 0.0, 0.0), 50.0)]);
-    assert_pose(&heard, [0.2, 0.0, 0.0, 50.0, 0.0, 0.0]);
+    let receiver = after(&[seen(DVec3::ZERO, 0.0), recentre(), seen(DVec3::new(0.2, 0.0, 0.0), 50.0)]);
+    assert_pose(&receiver, [0.2, 0.0, 0.0, 50.0, 0.0, 0.0]);
 }
 
 #[test]
 fn a_headbands_compass_does_not_turn_a_cameras_axes() {
     let seen = |y| opentrack([0.0, y, 0.0, 0.0, 0.0, 0.0]);
-    let mut heard = after(&[seen(0.1), osc("/orientation", &[120.0, 0.0, 0.0]), recentre()]);
-    heard.receive(&seen(0.3), 4.0);
-    heard.receive(&osc("/orientation", &[110.0, 0.0, 0.0]), 4.01);
-    assert_pose(&heard, [0.0, 0.2, 0.0, 10.0, 0.0, 0.0]);
+    let mut receiver = after(&[seen(0.1), osc("/orientation", &[120.0, 0.0, 0.0]), recentre()]);
+    receiver.receive(&seen(0.3), 4.0);
+    receiver.receive(&osc("/orientation", &[110.0, 0.0, 0.0]), 4.01);
+    assert_pose(&receiver, [0.0, 0.2, 0.0, 10.0, 0.0, 0.0]);
 }
 
 #[test]
 fn a_button_recentres_when_pressed_and_not_when_let_go_or_without_a_pose() {
     let button = |value| osc("/earbeam/recenter", &[value]);
-    let heard = after(&[osc("/yaw", &[20.0]), button(1.0), osc("/yaw", &[50.0]), button(0.0)]);
-    assert_pose(&heard, [0.0, 0.0, 0.0, 30.0, 0.0, 0.0]);
+    let receiver = after(&[osc("/yaw", &[20.0]), button(1.0), osc("/yaw", &[50.0]), button(0.0)]);
+    assert_pose(&receiver, [0.0, 0.0, 0.0, 30.0, 0.0, 0.0]);
     assert!(!after(&[recentre()]).status(0, 0.0).recentred);
 }
 
@@ -63,9 +63,9 @@ fn the_scale_undoes_opentracks_curves_and_admits_centimetres() {
         &calibrated(scaled(0.4), &[opentrack([0.0, 0.25, 0.0, 20.0, 0.0, 0.0])]),
         [0.0, 0.1, 0.0, 20.0, 0.0, 0.0],
     );
-    let mut heard = calibrated(scaled(0.01), &[]);
-    heard.receive(&osc("/xyz", &[0.0, 80.0, 0.0]), 101.0);
-    assert_pose(&heard, [0.0, 0.8, 0.0, 0.0, 0.0, 0.0]);
+    let mut receiver = calibrated(scaled(0.01), &[]);
+    receiver.receive(&osc("/xyz", &[0.0, 80.0, 0.0]), 101.0);
+    assert_pose(&receiver, [0.0, 0.8, 0.0, 0.0, 0.0, 0.0]);
     assert_eq!(calibrated(scaled(f32::NAN), &[]).head.calibration().scale, 1.0);
 }
 

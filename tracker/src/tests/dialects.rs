@@ -90,12 +90,12 @@ fn the_senders_name_decides_what_ypr_and_quaternion_mean() {
         (Sender::AxRotate, [10.0, 20.0, -30.0], [w, x, y, z]),
         (Sender::OpenNx, [10.0, -20.0, -30.0], [w, x, y, z]),
     ] {
-        let mut heard = after(&[]);
-        heard.head.calibrate(Calibration { sender, ..Calibration::default() }, None, 0.0);
-        heard.receive(&osc("/ypr", &angles), 1.0);
-        assert_pose(&heard, [0.0, 0.0, 0.0, 10.0, 20.0, 30.0]);
-        heard.receive(&osc("/quaternion", &quaternion), 2.0);
-        assert_pose(&heard, TURN);
+        let mut receiver = after(&[]);
+        receiver.head.calibrate(Calibration { sender, ..Calibration::default() }, None, 0.0);
+        receiver.receive(&osc("/ypr", &angles), 1.0);
+        assert_pose(&receiver, [0.0, 0.0, 0.0, 10.0, 20.0, 30.0]);
+        receiver.receive(&osc("/quaternion", &quaternion), 2.0);
+        assert_pose(&receiver, TURN);
     }
 }
 
@@ -121,17 +121,31 @@ fn an_opentrack_packet_may_begin_like_osc_and_osc_may_have_its_length() {
 
 #[test]
 fn a_sender_of_rotation_alone_takes_that_half_from_a_webcam_until_it_stops() {
-    let mut heard = after(&[]);
+    let mut receiver = after(&[]);
     for tick in 0..200 {
         let now = f64::from(tick) / 100.0;
-        heard.receive(&opentrack([0.3, 0.1, -0.05, 5.0, 5.0, 5.0]), now);
+        receiver.receive(&opentrack([0.3, 0.1, -0.05, 5.0, 5.0, 5.0]), now);
         match tick {
-            51..=150 => assert_pose(&heard, BOTH),
-            ..=50 | 170.. => assert_pose(&heard, [0.3, 0.1, -0.05, 5.0, 5.0, 5.0]),
+            51..=150 => assert_pose(&receiver, BOTH),
+            ..=50 | 170.. => assert_pose(&receiver, [0.3, 0.1, -0.05, 5.0, 5.0, 5.0]),
             _ => {}
         }
         if (50..150).contains(&tick) {
-            heard.receive(&osc("/ypr", &[90.0, -60.0, 0.0]), now + 0.005);
+            receiver.receive(&osc("/ypr", &[90.0, -60.0, 0.0]), now + 0.005);
+        }
+    }
+}
+
+#[test]
+fn a_quaternion_that_comes_in_parts_takes_none_from_a_sender_that_is_passed_over() {
+    let mut receiver = after(&[]);
+    for tick in 0..20 {
+        let now = f64::from(tick) / 100.0;
+        // With w at 1, a z of 1 is a quarter turn to the left.
+        receiver.receive(&osc("/qz", &[1.0]), now);
+        assert_pose(&receiver, [0.0, 0.0, 0.0, 90.0, 0.0, 0.0]);
+        if tick >= 10 {
+            receiver.receive(&osc("/Virtuoso/quat", &LEANT), now + 0.005);
         }
     }
 }
@@ -187,7 +201,7 @@ fn the_reference_volume_is_a_sphere_for_angles_and_a_cube_for_coordinates_at_any
 #[test]
 fn a_query_is_no_zero() {
     let packets = [osc("/adm/obj/1/azim", &[30.0]), osc("/adm/obj/1/azim", &[]), osc("/adm/lis/xyz", &[])];
-    assert_eq!((source(&packets, 1)[0], after(&packets).head.outlook().last()), (30.0, None));
+    assert_eq!((source(&packets, 1)[0], after(&packets).head.forecast().last()), (30.0, None));
 }
 
 #[test]
@@ -213,8 +227,9 @@ fn a_pattern_moves_the_objects_that_it_matches() {
         ("129", vec![]),
         ("0", vec![]),
     ] {
-        let heard = after(&[osc(&format!("/adm/obj/{pattern}/azim"), &[30.0])]);
-        let moved: Vec<u16> = (0..200).filter(|&object| settings_of(&heard, object).azimuth != 0.0).collect();
+        let receiver = after(&[osc(&format!("/adm/obj/{pattern}/azim"), &[30.0])]);
+        let moved: Vec<u16> =
+            (0..200).filter(|&object| settings_of(&receiver, object).azimuth != 0.0).collect();
         assert_eq!(moved, expected, "{pattern}");
     }
 }
@@ -229,26 +244,26 @@ fn every_reference_packet_gives_its_pose_or_source() {
     for vector in vectors {
         println!("{}: {}", vector["sender"], vector["what"]);
         let hex = vector["hex"].as_str().unwrap();
-        let heard = after(&[(0..hex.len())
+        let receiver = after(&[(0..hex.len())
             .step_by(2)
             .map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap())
             .collect()]);
         let (pose, source) = (&vector["pose"], &vector["source"]);
         if pose.is_null() {
-            assert_eq!(heard.head.outlook().last(), None);
+            assert_eq!(receiver.head.forecast().last(), None);
         } else {
             assert_pose(
-                &heard,
+                &receiver,
                 ["x", "y", "z", "yaw", "pitch", "roll"].map(|name| pose[name].as_f64().unwrap_or(0.0)),
             );
         }
         let Some(object) = source["object"].as_u64() else { continue };
-        let Settings { azimuth, elevation, distance, .. } = settings_of(&heard, object as u16);
+        let Settings { azimuth, elevation, distance, .. } = settings_of(&receiver, object as u16);
         let [x, y, z] = earbeam_dsp::Direction::new(azimuth, elevation).at(distance);
-        let mut heard = heard;
-        let muted = heard.status(object as u16, 0.0).object.level() == 0.0;
-        heard.receive(&osc("/adm/obj/*/mute", &[0.0]), 2.0);
-        let gain = heard.status(object as u16, 0.0).object.level();
+        let mut receiver = receiver;
+        let muted = receiver.status(object as u16, 0.0).object.level() == 0.0;
+        receiver.receive(&osc("/adm/obj/*/mute", &[0.0]), 2.0);
+        let gain = receiver.status(object as u16, 0.0).object.level();
         let names = ["azimuth", "elevation", "distance", "x", "y", "z", "gain"];
         for (name, value) in names.into_iter().zip([azimuth, elevation, distance, x, y, z, gain]) {
             assert!(

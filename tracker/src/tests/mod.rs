@@ -13,8 +13,8 @@ use earbeam_dsp::{Pose, Settings};
 use rosc::{OscMessage, OscPacket, OscType};
 
 use crate::follower::{Block, Timeline};
-use crate::heard::Heard;
 use crate::pose::add_pose;
+use crate::receiver::Receiver;
 
 /// SplitMix64, so that every run draws the same numbers.
 pub(super) struct Random(pub u64);
@@ -59,18 +59,18 @@ fn opentrack([x, y, z, yaw, pitch, roll]: [f64; 6]) -> Vec<u8> {
 }
 
 /// A port that has heard these packets, a second apart.
-fn after(packets: &[Vec<u8>]) -> Heard {
-    let mut heard = Heard::new(9_000);
+fn after(packets: &[Vec<u8>]) -> Receiver {
+    let mut receiver = Receiver::new(9_000);
     for (second, packet) in (1..).zip(packets) {
-        heard.receive(packet, f64::from(second));
+        receiver.receive(packet, f64::from(second));
     }
-    heard
+    receiver
 }
 
 /// The default settings, with a port's pose and one of its objects.
-fn settings_of(heard: &Heard, object: u16) -> Settings {
+fn settings_of(receiver: &Receiver, object: u16) -> Settings {
     let mut settings = Settings::default();
-    heard.status(object, 0.0).apply(&mut settings);
+    receiver.status(object, 0.0).apply(&mut settings);
     settings
 }
 
@@ -79,8 +79,8 @@ fn coordinates(Pose { x, y, z, yaw, pitch, roll }: Pose) -> [f64; 6] {
 }
 
 #[track_caller]
-fn assert_pose(heard: &Heard, expected: [f64; 6]) {
-    let pose = coordinates(heard.head.outlook().last().expect("a pose"));
+fn assert_pose(receiver: &Receiver, expected: [f64; 6]) {
+    let pose = coordinates(receiver.head.forecast().last().expect("a pose"));
     assert!(
         pose.iter().zip(expected).all(|(is, expected)| (is - expected).abs() < 1e-3),
         "{pose:?}, not {expected:?}"

@@ -94,19 +94,19 @@ impl Rig {
 
     /// The pose that the engine is given at each hop.
     fn play(&self, mut packets: Packets, seconds: f64) -> Vec<[f64; 6]> {
-        let (mut heard, mut steering, mut poses) = (after(&[]), Steering::default(), Vec::new());
+        let (mut receiver, mut steering, mut poses) = (after(&[]), Steering::default(), Vec::new());
         for hop in 0..(seconds / HOP_S) as usize {
             let into = hop % self.hops;
             let now = (hop - into) as f64 * HOP_S;
             while let Some((arrived, packet)) = packets.pop_front_if(|(arrived, _)| *arrived <= now) {
-                heard.receive(&packet, arrived);
+                receiver.receive(&packet, arrived);
             }
             let (hops, into) = if self.one_block { (self.hops, into) } else { (1, 0) };
             if into == 0 {
                 steering.begin_block(now, hops as f64 * HOP_S);
             }
             poses.push(coordinates(steering.pose(
-                &heard.head.outlook(),
+                &receiver.head.forecast(),
                 into as f64 * HOP_S,
                 Lead { known_s: LAG_S, prediction_s: self.prediction_s },
             )));
@@ -210,7 +210,7 @@ fn steps(poses: &[[f64; 6]], axis: usize) -> impl Iterator<Item = f64> {
 #[test]
 fn when_packets_stop_at_full_speed_the_last_pose_is_held_exactly() {
     let packets = WEBCAM.packets(sway, 2.6);
-    let last = coordinates(after(&[packets.back().unwrap().1.clone()]).head.outlook().last().unwrap());
+    let last = coordinates(after(&[packets.back().unwrap().1.clone()]).head.forecast().last().unwrap());
     let poses = WEBCAM.play(packets, 6.0);
     assert!(poses[(2.6 / HOP_S) as usize..].iter().all(|pose| (pose[1] - last[1]).abs() < 0.07));
     assert!(poses[(3.0 / HOP_S) as usize..].iter().all(|pose| *pose == last));
@@ -264,14 +264,16 @@ fn angles_in_packets_of_their_own_are_predicted_like_one_packet() {
 
 #[test]
 fn a_webcams_noise_leaves_half_the_corners_that_a_plain_forecast_has() {
-    let (mut packets, mut heard) = (WEBCAM.packets(sway, 9.0), after(&[]));
+    let (mut packets, mut receiver) = (WEBCAM.packets(sway, 9.0), after(&[]));
     let plain: Vec<_> = (0..(9.0 / HOP_S) as usize)
         .map(|hop| {
             let now = hop as f64 * HOP_S;
             while let Some((arrived, packet)) = packets.pop_front_if(|(arrived, _)| *arrived <= now) {
-                heard.receive(&packet, arrived);
+                receiver.receive(&packet, arrived);
             }
-            coordinates(heard.head.outlook().at(now + LAG_S + WEBCAM.prediction_s, now).unwrap_or_default())
+            coordinates(
+                receiver.head.forecast().at(now + LAG_S + WEBCAM.prediction_s, now).unwrap_or_default(),
+            )
         })
         .collect();
     let corners = |poses: &[[f64; 6]]| {

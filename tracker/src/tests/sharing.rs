@@ -109,10 +109,10 @@ fn a_hand_over_that_loses_packets_does_not_break_the_movement_and_a_new_owner_er
         }
     }
     guest.receive(&osc("/adm/obj/1/azim", &[30.0]), 2.0);
-    let before = guest.head.outlook().position.unwrap();
+    let before = guest.head.forecast().position.unwrap();
     guest.catch_up(owner.snapshot(), 2.035);
     guest.catch_up(after(&[]).snapshot(), 2.035);
-    let forecast = guest.head.outlook().position.unwrap();
+    let forecast = guest.head.forecast().position.unwrap();
     assert_eq!(forecast.run, before.run);
     assert!((forecast.at(2.09, 2.035)[1] - sway(2.09)).abs() < 1e-3);
     assert_eq!(settings_of(&guest, 1).azimuth, 30.0);

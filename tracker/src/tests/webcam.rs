@@ -18,77 +18,79 @@ fn from_seat(offset: [f32; 6]) -> Vec<u8> {
 }
 
 /// Sends 30 poses a second from `from` until `until` seconds.
-fn film(heard: &mut Heard, from: u32, until: u32, offset: impl Fn(f32) -> [f32; 6]) {
+fn film(receiver: &mut Receiver, from: u32, until: u32, offset: impl Fn(f32) -> [f32; 6]) {
     for frame in 30 * from..30 * until {
-        heard.receive(&from_seat(offset(frame as f32 / 30.0)), f64::from(frame) / 30.0);
+        receiver.receive(&from_seat(offset(frame as f32 / 30.0)), f64::from(frame) / 30.0);
     }
 }
 
-fn seated() -> Heard {
-    let mut heard = after(&[]);
-    film(&mut heard, 0, 3, |_| [0.0; 6]);
-    heard
+fn seated() -> Receiver {
+    let mut receiver = after(&[]);
+    film(&mut receiver, 0, 3, |_| [0.0; 6]);
+    receiver
 }
 
 #[test]
 fn the_seat_is_the_pose_that_is_kept_after_the_click_and_until_then_nothing_moves() {
-    let mut heard = after(&[]);
+    let mut receiver = after(&[]);
     let at_the_button = [0.05, -0.1, 0.0, -20.0, -10.0, 0.0];
-    film(&mut heard, 0, 2, |_| at_the_button);
-    assert_pose(&heard, [0.0; 6]);
-    film(&mut heard, 2, 4, |_| [0.0; 6]);
-    film(&mut heard, 4, 5, |_| [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
-    assert_pose(&heard, [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
+    film(&mut receiver, 0, 2, |_| at_the_button);
+    assert_pose(&receiver, [0.0; 6]);
+    film(&mut receiver, 2, 4, |_| [0.0; 6]);
+    film(&mut receiver, 4, 5, |_| [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
+    assert_pose(&receiver, [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
 }
 
 #[test]
 fn a_listener_who_never_rests_is_centred_on_their_mean_place() {
-    let mut heard = after(&[]);
-    film(&mut heard, 0, 9, |time| [0.0, 0.1 * (time * std::f32::consts::PI).sin(), 0.0, 0.0, 0.0, 0.0]);
-    film(&mut heard, 9, 10, |_| [0.0, 0.05, 0.0, 0.0, 0.0, 0.0]);
-    assert_pose(&heard, [0.0, 0.05, 0.0, 0.0, 0.0, 0.0]);
+    let mut receiver = after(&[]);
+    film(&mut receiver, 0, 9, |time| [0.0, 0.1 * (time * std::f32::consts::PI).sin(), 0.0, 0.0, 0.0, 0.0]);
+    film(&mut receiver, 9, 10, |_| [0.0, 0.05, 0.0, 0.0, 0.0, 0.0]);
+    assert_pose(&receiver, [0.0, 0.05, 0.0, 0.0, 0.0, 0.0]);
 }
 
 #[test]
 fn the_webcam_and_another_tracker_each_keep_their_own_calibration_and_centre() {
-    let mut heard = seated();
-    let mut calibration = heard.head.calibration();
+    let mut receiver = seated();
+    let mut calibration = receiver.head.calibration();
     calibration.scale = 100.0;
     calibration.invert[3] = true;
     calibration.webcam.size_by_pupils(54.0, 60.0);
-    heard.adjust(Adjustment::Calibration(calibration), 3.0);
-    heard.receive(&osc("/ypr", &[30.0, 0.0, 0.0]), 4.0);
-    heard.recentre(4.0);
-    heard.receive(&osc("/ypr", &[40.0, 0.0, 0.0]), 4.1);
-    assert_pose(&heard, [0.0, 0.0, 0.0, -10.0, 0.0, 0.0]);
-    film(&mut heard, 5, 6, |_| [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
-    assert_pose(&heard, [0.0, 0.09, 0.0, 15.0, 0.0, 0.0]);
+    receiver.adjust(Adjustment::Calibration(calibration), 3.0);
+    receiver.receive(&osc("/ypr", &[30.0, 0.0, 0.0]), 4.0);
+    receiver.recentre(4.0);
+    receiver.receive(&osc("/ypr", &[40.0, 0.0, 0.0]), 4.1);
+    assert_pose(&receiver, [0.0, 0.0, 0.0, -10.0, 0.0, 0.0]);
+    film(&mut receiver, 5, 6, |_| [0.0, 0.1, 0.0, 15.0, 0.0, 0.0]);
+    assert_pose(&receiver, [0.0, 0.09, 0.0, 15.0, 0.0, 0.0]);
 
-    calibration = heard.head.calibration();
+    calibration = receiver.head.calibration();
     calibration.webcam.is_mirrored = true;
-    heard.adjust(Adjustment::Calibration(calibration), 6.0);
-    assert_pose(&heard, [0.0, -0.09, 0.0, -15.0, 0.0, 0.0]);
+    receiver.adjust(Adjustment::Calibration(calibration), 6.0);
+    assert_pose(&receiver, [0.0, -0.09, 0.0, -15.0, 0.0, 0.0]);
 }
 
 #[test]
 fn another_camera_must_find_the_seat_again_and_its_reports_are_no_poses() {
     let report = |name: &str| Report { camera: Some(name.into()), ..Report::default() }.packet();
-    let mut heard = after(&[report("Laptop")]);
-    assert_eq!(heard.status(0, 1.0).state, State::Listening { port: 9_000 });
-    film(&mut heard, 1, 4, |_| [0.0; 6]);
+    let mut receiver = after(&[report("Laptop")]);
+    assert_eq!(receiver.status(0, 1.0).state, State::Listening { port: 9_000 });
+    film(&mut receiver, 1, 4, |_| [0.0; 6]);
     for (name, has_centre) in [("Laptop", true), ("USB", false)] {
-        heard.receive(&report(name), 4.0);
-        assert_eq!(heard.head.calibration().webcam.has_centre(), has_centre);
+        receiver.receive(&report(name), 4.0);
+        assert_eq!(receiver.head.calibration().webcam.has_centre(), has_centre);
     }
-    assert!(heard.status(0, 4.1).webcam.report.is_some() && heard.status(0, 5.0).webcam.report.is_none());
+    assert!(
+        receiver.status(0, 4.1).webcam.report.is_some() && receiver.status(0, 5.0).webcam.report.is_none()
+    );
 }
 
 #[test]
 fn switching_the_webcam_off_returns_the_sound_to_the_seat() {
-    let mut heard = seated();
-    film(&mut heard, 3, 4, |_| [0.0, 0.1, 0.0, 0.0, 0.0, 0.0]);
-    heard.forget_webcam(5.0);
-    let status = heard.status(0, 5.0);
+    let mut receiver = seated();
+    film(&mut receiver, 3, 4, |_| [0.0, 0.1, 0.0, 0.0, 0.0, 0.0]);
+    receiver.forget_webcam(5.0);
+    let status = receiver.status(0, 5.0);
     assert_eq!((status.pose, status.state), (None, State::Listening { port: 9_000 }));
 }
 
@@ -99,7 +101,7 @@ fn a_pose_may_have_an_age_of_up_to_a_second() {
         assert_pose(&after(&[osc("/earbeam/pose", &[&pose, age].concat())]), pose.map(f64::from));
     }
     for age in [&[-0.1][..], &[1.1], &[f32::NAN], &[0.0, 0.0]] {
-        assert!(after(&[osc("/earbeam/pose", &[&pose, age].concat())]).head.outlook().last().is_none());
+        assert!(after(&[osc("/earbeam/pose", &[&pose, age].concat())]).head.forecast().last().is_none());
     }
 }
 

@@ -4,22 +4,31 @@
 //! choice (the user's configuration) -> runner -> earbeam track --attended -> the port, like any tracker
 //! ```
 
-mod choice;
 mod runner;
-mod seating;
+mod seat_finder;
 mod turns;
 
 use std::sync::Mutex;
 
-pub use choice::Choice;
-use earbeam_files::config::{Config, ConfigError};
-pub(crate) use seating::Seating;
+use earbeam_files::config::Config;
+pub(crate) use seat_finder::SeatFinder;
+use serde::{Deserialize, Serialize};
 pub use turns::{Progress, Turns};
 
-use self::choice::Choices;
-use self::runner::{ELSEWHERE, Errand, Runner};
+use self::runner::{Arguments, ELSEWHERE, Runner};
 use crate::mutex::lock;
 use crate::packet::Report;
+use crate::preference::Preference;
+
+/// Whether the user wants the webcam, and which.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[doc(hidden)]
+pub struct Choice {
+    pub on: bool,
+    /// A camera's name. With none, it is the system's first.
+    pub camera: Option<String>,
+}
 
 /// What the editor shows of the webcam.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,7 +44,7 @@ pub struct WebcamStatus {
 /// The webcam of one user, in one process.
 #[derive(Default)]
 pub(crate) struct Webcam {
-    choices: Mutex<Choices>,
+    pub choice: Preference<Choice>,
     /// Held while the camera closes, which takes a while.
     runner: Mutex<Runner>,
     problem: Mutex<Option<String>>,
@@ -44,35 +53,17 @@ pub(crate) struct Webcam {
 }
 
 impl Webcam {
-    pub(crate) fn choice(&self) -> Choice {
-        lock(&self.choices).now().clone()
-    }
-
-    pub(crate) fn choose(&self, config: &Config, choice: Choice) -> Result<(), ConfigError> {
-        lock(&self.choices).make(config, choice)
-    }
-
-    /// The choice, if the file does not have it.
-    pub(crate) fn unsaved_choice(&self) -> Option<Choice> {
-        lock(&self.choices).unsaved()
-    }
-
-    /// Takes a choice that another process has made.
-    pub(crate) fn read_choice(&self, config: &Config) {
-        lock(&self.choices).read(config);
-    }
-
     /// Starts or stops the camera. `port` tells where an instance would follow it, if one would.
-    pub(crate) fn tend(&self, config: &Config, now: f64, port: impl FnOnce() -> Option<u16>) {
+    pub(crate) fn poll(&self, config: &Config, now: f64, port: impl FnOnce() -> Option<u16>) {
         let mut runner = lock(&self.runner);
-        let Choice { on, camera } = self.choice();
-        runner.tend(port().filter(|_| on).map(|port| Errand { port, camera }), config, now);
+        let Choice { on, camera } = self.choice.get();
+        runner.poll(port().filter(|_| on).map(|port| Arguments { port, camera }), config, now);
         *lock(&self.problem) = runner.problem(now);
         *lock(&self.port) = runner.port();
     }
 
     pub(crate) fn status(&self, port: u16, report: Option<Report>) -> WebcamStatus {
-        let choice = self.choice();
+        let choice = self.choice.get();
         let report = report.filter(|_| choice.on);
         let elsewhere = lock(&self.port).is_some_and(|served| served != port).then(|| ELSEWHERE.to_owned());
         let problem = lock(&self.problem).clone().or(elsewhere).filter(|_| choice.on && report.is_none());

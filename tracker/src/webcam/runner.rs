@@ -23,7 +23,7 @@ pub(super) const ELSEWHERE: &str = "Another Earbeam has the webcam. Give both th
 
 /// What the camera's process is started for.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Errand {
+pub(super) struct Arguments {
     pub port: u16,
     pub camera: Option<String>,
 }
@@ -42,17 +42,17 @@ enum Stage {
 
 #[derive(Default)]
 pub(super) struct Runner {
-    errand: Option<Errand>,
+    arguments: Option<Arguments>,
     stage: Stage,
     next_try: f64,
 }
 
 impl Runner {
-    pub(super) fn tend(&mut self, errand: Option<Errand>, config: &Config, now: f64) {
-        if errand != self.errand {
-            *self = Self { errand, ..Self::default() };
+    pub(super) fn poll(&mut self, arguments: Option<Arguments>, config: &Config, now: f64) {
+        if arguments != self.arguments {
+            *self = Self { arguments, ..Self::default() };
         }
-        let Some(errand) = &self.errand else { return };
+        let Some(arguments) = &self.arguments else { return };
         if let Stage::Running(process) = &mut self.stage {
             if let Some(how) = process.ending() {
                 self.stage =
@@ -61,7 +61,7 @@ impl Runner {
             }
         } else if now >= self.next_try {
             let since = if let Stage::Waiting { since } = self.stage { since } else { now };
-            (self.stage, self.next_try) = match Process::start(errand, config) {
+            (self.stage, self.next_try) = match Process::start(arguments, config) {
                 Ok(Some(process)) => (Stage::Running(process), now),
                 Ok(None) => (Stage::Waiting { since }, now + RELOCK_S),
                 Err(problem) => (Stage::Failed(problem), now + RESTART_S),
@@ -70,7 +70,7 @@ impl Runner {
     }
 
     pub(super) fn port(&self) -> Option<u16> {
-        self.errand.as_ref().map(|errand| errand.port)
+        self.arguments.as_ref().map(|arguments| arguments.port)
     }
 
     /// What to tell a user who hears nothing from the camera.
@@ -90,15 +90,15 @@ struct Process {
 
 impl Process {
     /// `None` if another of the user's processes runs the camera.
-    fn start(errand: &Errand, config: &Config) -> Result<Option<Self>, String> {
+    fn start(arguments: &Arguments, config: &Config) -> Result<Option<Self>, String> {
         let mut command = program::earbeam()?;
         // Where nothing can be locked, a second process is told that the camera is busy.
         let lock = config.open_lock("webcam.lock").ok();
         if lock.as_ref().is_some_and(|lock| matches!(lock.try_lock(), Err(TryLockError::WouldBlock))) {
             return Ok(None);
         }
-        command.args(["track", "--attended", "--send", &errand.port.to_string()]);
-        command.args(errand.camera.iter().map(|name| format!("--camera={name}")));
+        command.args(["track", "--attended", "--send", &arguments.port.to_string()]);
+        command.args(arguments.camera.iter().map(|name| format!("--camera={name}")));
         command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
         let child = command
             .spawn()

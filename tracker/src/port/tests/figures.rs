@@ -22,15 +22,15 @@ fn delays_s(guests: usize) -> Vec<f64> {
     let desk = Desk::new();
     let _owner = desk.open();
     let _others: Vec<_> = (1..guests).map(|_| desk.open()).collect();
-    let mut last = Link::new(desk.idle_guest()).unwrap();
+    let mut last = Connection::new(desk.idle_guest()).unwrap();
     let mut delay_s = || {
         thread::sleep(Duration::from_millis(4));
         send(desk.port, &osc("/yaw", &[40.0]));
         loop {
             last.wait().unwrap();
             last.exchange().unwrap();
-            while let Some(note) = last.take_note().unwrap() {
-                if let Note::Packet { arrived, .. } = note {
+            while let Some(message) = last.take_message().unwrap() {
+                if let Message::Packet { arrived, .. } = message {
                     return clock::now() - arrived;
                 }
             }
@@ -49,11 +49,11 @@ fn hand_over_gap_s() -> f64 {
         for degrees in 0..150_u8 {
             send(desk.port, &osc("/yaw", &[degrees.into()]));
             thread::sleep(Duration::from_millis(1));
-            for (guest, (yaw, heard)) in guests.iter().zip(&mut latest) {
-                longest_s = longest_s.max(clock::now() - *heard);
+            for (guest, (yaw, changed)) in guests.iter().zip(&mut latest) {
+                longest_s = longest_s.max(clock::now() - *changed);
                 if guest.yaw() != *yaw {
                     *yaw = guest.yaw();
-                    *heard = clock::now();
+                    *changed = clock::now();
                 }
             }
         }

@@ -21,7 +21,7 @@ const USUAL_TOLERANCE: f64 = 0.3;
 
 /// The rhythm of a stream of samples. Times are in seconds.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cadence {
+pub(super) struct SampleClock {
     intervals: [f64; INTERVALS],
     count: usize,
     arrived: f64,
@@ -35,7 +35,7 @@ pub(super) struct Cadence {
     pub backlog: f64,
 }
 
-impl Cadence {
+impl SampleClock {
     pub(super) fn starting(arrived: f64) -> Self {
         Self {
             intervals: [0.0; INTERVALS],

@@ -1,15 +1,15 @@
-//! The notes' format, which other versions rely on.
+//! The messages' format, which other versions rely on.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::heard::Snapshot;
+use crate::receiver::Snapshot;
 
 #[test]
-fn the_first_versions_notes_are_read_whole_and_later_additions_are_passed_over() {
-    assert_eq!(greeting("abc"), b"Earbeam 1 abc\n");
+fn the_first_versions_messages_are_read_whole_and_later_additions_are_passed_over() {
+    assert_eq!(handshake("abc"), b"Earbeam 1 abc\n");
     let sample = include_str!("welcome-1.toml");
     let snapshot: Snapshot = toml::from_str(sample).unwrap();
     assert_eq!(toml::Table::try_from(snapshot).unwrap(), sample.parse().unwrap());
@@ -24,22 +24,22 @@ fn the_first_versions_notes_are_read_whole_and_later_additions_are_passed_over()
         framed(6, b""),
     ]
     .concat();
-    let mut next = || Note::take_from(&mut bytes).unwrap().unwrap();
-    assert!(matches!(next(), Note::Packet { bytes, .. } if bytes.len() == 4));
-    assert!(matches!([next(), next(), next()], [Note::Welcome(_), Note::Full, Note::Unknown]));
-    assert!(matches!(next(), Note::Adjusted(Adjustment::Calibration(new)) if new.scale == 0.5));
-    assert!(matches!(next(), Note::Adjusted(Adjustment::Centre(Some(new))) if new.angles[0] == 20.0));
-    assert!(matches!(next(), Note::Adjusted(Adjustment::Centre(None))));
+    let mut next = || Message::take_from(&mut bytes).unwrap().unwrap();
+    assert!(matches!(next(), Message::Packet { bytes, .. } if bytes.len() == 4));
+    assert!(matches!([next(), next(), next()], [Message::Welcome(_), Message::Full, Message::Unknown]));
+    assert!(matches!(next(), Message::Adjusted(Adjustment::Calibration(new)) if new.scale == 0.5));
+    assert!(matches!(next(), Message::Adjusted(Adjustment::Centre(Some(new))) if new.angles[0] == 20.0));
+    assert!(matches!(next(), Message::Adjusted(Adjustment::Centre(None))));
 }
 
 #[test]
-fn a_welcome_with_every_object_fits_in_a_note() {
-    let mut heard = Heard::new(9_000);
-    heard.receive(&osc("/adm/obj/*/xyz", &[-1.234_567e-5, -1.234_567e-5, -1.234_567e-5]), 1.0);
+fn a_welcome_with_every_object_fits_in_a_message() {
+    let mut receiver = Receiver::new(9_000);
+    receiver.receive(&osc("/adm/obj/*/xyz", &[-1.234_567e-5, -1.234_567e-5, -1.234_567e-5]), 1.0);
     for property in ["gain", "dRef", "dMax"] {
-        heard.receive(&osc(&format!("/adm/obj/*/{property}"), &[1.234_567e-5]), 1.0);
+        receiver.receive(&osc(&format!("/adm/obj/*/{property}"), &[1.234_567e-5]), 1.0);
     }
-    let length = Note::Welcome(Box::new(heard.snapshot())).encode().len();
+    let length = Message::Welcome(Box::new(receiver.snapshot())).encode().len();
     assert!((10_000..MAX_BODY_BYTES / 2).contains(&length), "{length}");
 }
 
@@ -65,17 +65,17 @@ proptest! {
 
     #[test]
     fn any_numbers_in_a_welcome_leave_a_finite_pose_and_source(text in damaged_welcome()) {
-        let Some(Note::Welcome(snapshot)) = Note::take_from(&mut framed(2, text.as_bytes())).unwrap() else {
+        let Some(Message::Welcome(snapshot)) = Message::take_from(&mut framed(2, text.as_bytes())).unwrap() else {
             panic!("{text}")
         };
-        let mut heard = Heard::new(9_000);
-        heard.catch_up(*snapshot, 1.0);
-        heard.receive(&osc("/xyz", &[0.1; 3]), 1.01);
-        heard.receive(&osc("/adm/obj/7/mute", &[0.0]), 1.02);
-        let (status, mut settings) = (heard.status(7, 1.02), earbeam_dsp::Settings::default());
+        let mut receiver = Receiver::new(9_000);
+        receiver.catch_up(*snapshot, 1.0);
+        receiver.receive(&osc("/xyz", &[0.1; 3]), 1.01);
+        receiver.receive(&osc("/adm/obj/7/mute", &[0.0]), 1.02);
+        let (status, mut settings) = (receiver.status(7, 1.02), earbeam_dsp::Settings::default());
         status.apply(&mut settings);
         prop_assert_eq!(settings.limited(), settings);
         prop_assert!((0.0..=1.0).contains(&status.object.level()));
-        prop_assert!(heard.head.outlook().position.unwrap().at(1.05, 1.02).iter().all(|metres| metres.is_finite()));
+        prop_assert!(receiver.head.forecast().position.unwrap().at(1.05, 1.02).iter().all(|metres| metres.is_finite()));
     }
 }

@@ -2,15 +2,16 @@
 
 /// Sound must keep time with the clock for this long.
 const WINDOW_S: f64 = 2.0;
+/// Seconds of sound in a second of the clock. It leaves room for large blocks and for a dropout.
 const IN_TIME: std::ops::Range<f64> = 0.8..1.25;
 
 #[derive(Debug, Default)]
-pub(crate) struct Liveness {
+pub(crate) struct RealTimeCheck {
     began: Option<f64>,
     played_s: f64,
 }
 
-impl Liveness {
+impl RealTimeCheck {
     /// Counts a block that is asked for `now`, and tells whether it ends a stretch that kept time.
     pub(crate) fn has_kept_time(&mut self, now: f64, block_s: f64) -> bool {
         let passed_s = now - *self.began.get_or_insert(now);
@@ -31,8 +32,8 @@ mod tests {
     #[test]
     fn only_two_seconds_of_sound_that_take_two_seconds_are_live() {
         let first_live = |blocks_a_second: f64| {
-            let mut liveness = Liveness::default();
-            (0..10_000).position(|block| liveness.has_kept_time(f64::from(block) / blocks_a_second, 0.01))
+            let mut check = RealTimeCheck::default();
+            (0..10_000).position(|block| check.has_kept_time(f64::from(block) / blocks_a_second, 0.01))
         };
         assert_eq!([100.0, 1_000.0, 10.0].map(first_live), [Some(200), None, None]);
     }

@@ -1,6 +1,6 @@
 //! What an owner and its guests say to each other, and its bytes.
 //!
-//! A note is a byte for its kind, the length of its body in four bytes, and the body. Numbers are
+//! A message is a byte for its kind, the length of its body in four bytes, and the body. Numbers are
 //! little-endian, and times are seconds on the wall clock. A packet's body is its time as a double, and then the
 //! packet. The other bodies are TOML, which carries numbers exactly, or are empty.
 
@@ -11,14 +11,15 @@ use serde::de::DeserializeOwned;
 
 use crate::adjustment::Adjustment;
 use crate::clock;
-use crate::heard::Snapshot;
+use crate::receiver::Snapshot;
 
-/// Processes share a port only if they have the same. A new kind of note or a new key needs no new version,
+/// Processes share a port only if they have the same. A new kind of message or a new key needs no new version,
 /// since both are passed over. A new meaning does, and so does a new `Dialect` or `Sender`.
 pub(super) const VERSION: u32 = 1;
 /// Twice the largest datagram, and over twice a snapshot with every object.
 pub(super) const MAX_BODY_BYTES: usize = 128 << 10;
 
+const HEADER_BYTES: usize = 5;
 const PACKET: u8 = 1;
 const WELCOME: u8 = 2;
 const FULL: u8 = 3;
@@ -28,7 +29,7 @@ const NO_CENTRE: u8 = 6;
 
 /// Times are on this process's clock.
 #[derive(Debug)]
-pub(super) enum Note {
+pub(super) enum Message {
     /// From the owner: a datagram, as it came.
     Packet { arrived: f64, bytes: Vec<u8> },
     /// From the owner, before all else: what the guest has missed.
@@ -41,12 +42,12 @@ pub(super) enum Note {
     Unknown,
 }
 
-/// What opens a link, from either side.
-pub(super) fn greeting(password: &str) -> Vec<u8> {
+/// What opens a connection, from either side.
+pub(super) fn handshake(password: &str) -> Vec<u8> {
     format!("Earbeam {VERSION} {password}\n").into_bytes()
 }
 
-impl Note {
+impl Message {
     pub(super) fn encode(self) -> Vec<u8> {
         let (kind, body) = match self {
             Self::Packet { arrived, bytes } => {
@@ -65,17 +66,19 @@ impl Note {
         [&[kind], &(body.len() as u32).to_le_bytes()[..], &body].concat()
     }
 
-    /// Takes the first note off `bytes`, if all of it is there.
+    /// Takes the first message off `bytes`, if all of it is there.
     pub(super) fn take_from(bytes: &mut Vec<u8>) -> io::Result<Option<Self>> {
-        let Some((&[kind, ref length @ ..], rest)) = bytes.split_first_chunk::<5>() else { return Ok(None) };
+        let Some((&[kind, ref length @ ..], rest)) = bytes.split_first_chunk::<HEADER_BYTES>() else {
+            return Ok(None);
+        };
         let length = u32::from_le_bytes(*length) as usize;
         if length > MAX_BODY_BYTES {
             return Err(io::ErrorKind::InvalidData.into());
         }
         let Some((body, after)) = rest.split_at_checked(length) else { return Ok(None) };
-        let note = Self::decode(kind, body).unwrap_or(Self::Unknown);
+        let message = Self::decode(kind, body).unwrap_or(Self::Unknown);
         bytes.drain(..bytes.len() - after.len());
-        Ok(Some(note))
+        Ok(Some(message))
     }
 
     fn decode(kind: u8, body: &[u8]) -> Option<Self> {

@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 
 use glam::DVec3;
 
+use crate::calibration::Centre;
+
 /// Time to read the request and to face front.
 const GRACE_S: f64 = 1.5;
 /// The centre is the mean over this long.
@@ -15,10 +17,10 @@ const STILL_S: f64 = 1.0;
 const STILL_M: f64 = 0.015;
 const STILL_DEGREES: f64 = 4.0;
 /// A listener who has not come to rest by then gets the mean of all the poses.
-const PATIENCE_S: f64 = 8.0;
+const TIMEOUT_S: f64 = 8.0;
 /// After a longer gap, the listener has been away.
 const GAP_S: f64 = 0.5;
-/// Over the patience at 240 poses a second.
+/// More than come within the timeout at 240 poses a second.
 const MOST_POSES: usize = 2_048;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,22 +31,22 @@ struct Sample {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Seating(VecDeque<Sample>);
+pub(crate) struct SeatFinder(VecDeque<Sample>);
 
-impl Seating {
-    /// Takes a pose, and gives the seat's point and angles once they are known.
-    pub(crate) fn observe(&mut self, time: f64, point: [f64; 3], angles: [f64; 3]) -> Option<[[f64; 3]; 2]> {
+impl SeatFinder {
+    /// Takes a pose, and gives the seat once it is known.
+    pub(crate) fn observe(&mut self, time: f64, point: [f64; 3], angles: [f64; 3]) -> Option<Centre> {
         if self.0.back().is_some_and(|last| time - last.time > GAP_S) {
             self.0.clear();
         }
-        // An angle goes on from the first, so that a camera upside down has a mean roll.
+        // Angles are unwrapped from the first, so that a camera upside down has a mean roll.
         let first = self.0.front().map_or(angles.into(), |first| first.angles);
         let angles = first + (DVec3::from(angles) - first + 180.0).rem_euclid(DVec3::splat(360.0)) - 180.0;
         self.0.push_back(Sample { time, point: point.into(), angles });
 
         let waited = time - self.0.front()?.time;
         let recent = self.0.iter().filter(|sample| time - sample.time <= STILL_S);
-        let seat = if waited > PATIENCE_S || self.0.len() >= MOST_POSES {
+        let [point, angles] = if waited > TIMEOUT_S || self.0.len() >= MOST_POSES {
             mean(self.0.iter())
         } else {
             let [point, angles] = mean(recent.clone());
@@ -54,7 +56,7 @@ impl Seating {
             (waited >= GRACE_S + STILL_S && recent.clone().all(is_near)).then_some([point, angles])?
         };
         self.0.clear();
-        Some(seat.map(Into::into))
+        Some(Centre::new(point.into(), angles.into()))
     }
 }
 

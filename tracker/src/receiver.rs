@@ -1,4 +1,4 @@
-//! What has been heard on one port. Every instance of a process on that port shares it.
+//! Decodes one port's packets, and holds what they have said. Every instance of a process on that port shares it.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
@@ -9,27 +9,29 @@ use serde::{Deserialize, Serialize};
 
 use crate::adjustment::{Adjustment, Unconfirmed};
 use crate::calibration::{Alignment, Calibration, Centre};
-use crate::head::{Head, Outlook, Sent};
+use crate::head::{Head, RawPose};
 use crate::mutex::lock;
 use crate::object::Object;
 use crate::packet::{self, Content, Dialect, MAX_OBJECT, Report};
-use crate::status::{State, Status, Traffic};
-use crate::webcam::{Seating, WebcamStatus};
+use crate::pose_forecast::PoseForecast;
+use crate::status::{State, Status};
+use crate::traffic::Traffic;
+use crate::webcam::{SeatFinder, WebcamStatus};
 
 /// The camera's process reports many times a second, and has gone after this much silence.
-const REPORT_S: f64 = 0.5;
+const REPORT_TIMEOUT_S: f64 = 0.5;
 
 /// All that the audio thread needs from a port.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct News {
+pub(crate) struct Update {
     pub port: u16,
-    pub outlook: Outlook,
+    pub forecast: PoseForecast,
     pub object: Object,
 }
 
-/// One instance's end of a port. The audio thread holds the other end of `news`, and takes no lock.
-pub(crate) struct Mailbox {
-    pub news: Mutex<triple_buffer::Input<News>>,
+/// One instance's end of a port. The audio thread holds the other end of `updates`, and takes no lock.
+pub(crate) struct Subscriber {
+    pub updates: Mutex<triple_buffer::Input<Update>>,
     /// The ADM object that it follows, or 0.
     pub object: AtomicU16,
     /// The second up to which somebody counts as using the instance. Nobody uses one that a host makes to look at.
@@ -44,7 +46,7 @@ pub(crate) struct Snapshot {
     latest: f64,
     calibration: Calibration,
     centre: Option<Centre>,
-    sent: Sent,
+    sent: RawPose,
     traffic: Traffic,
     /// By number, those of which anything has been said.
     objects: BTreeMap<String, Object>,
@@ -60,7 +62,7 @@ impl Snapshot {
 }
 
 /// What is known on a port.
-pub(crate) struct Heard {
+pub(crate) struct Receiver {
     pub number: u16,
     pub head: Head,
     objects: [Object; MAX_OBJECT as usize],
@@ -68,20 +70,20 @@ pub(crate) struct Heard {
     latest: f64,
     /// The last from the camera's process, and when it came.
     report: Option<(f64, Report)>,
-    seating: Seating,
+    seat_finder: SeatFinder,
     /// Why the port is not open.
     pub closed: Option<State>,
     /// Whether another process has the port. That one acts on a packet that recentres, and does the saving.
     pub is_guest: bool,
     /// Why processes cannot share the port.
-    pub unshared: Option<String>,
+    pub sharing_error: Option<String>,
     pub unconfirmed: Unconfirmed,
-    pub mailboxes: Vec<Arc<Mailbox>>,
+    pub subscribers: Vec<Arc<Subscriber>>,
     /// When the calibration changed, if it has not been saved since.
     pub unsaved: Option<f64>,
 }
 
-impl Heard {
+impl Receiver {
     pub(crate) fn new(number: u16) -> Self {
         Self {
             number,
@@ -90,12 +92,12 @@ impl Heard {
             traffic: Traffic::default(),
             latest: 0.0,
             report: None,
-            seating: Seating::default(),
+            seat_finder: SeatFinder::default(),
             closed: None,
             is_guest: false,
-            unshared: None,
+            sharing_error: None,
             unconfirmed: Unconfirmed::default(),
-            mailboxes: Vec::new(),
+            subscribers: Vec::new(),
             unsaved: None,
         }
     }
@@ -116,7 +118,7 @@ impl Heard {
         for message in messages {
             match message.content {
                 Content::Pose { position, rotation, age_s } => {
-                    let changed = self.head.hear(message.dialect, position, rotation, age_s, now);
+                    let changed = self.head.receive(message.dialect, position, rotation, age_s, now);
                     self.traffic.posed(changed, now);
                     if message.dialect == Dialect::Webcam {
                         self.look_for_seat(now);
@@ -149,12 +151,12 @@ impl Heard {
     fn look_for_seat(&mut self, now: f64) {
         let mut calibration = self.head.calibration();
         let is_looking = !self.is_guest && !calibration.webcam.has_centre();
-        let Some([point, angles]) = self.head.webcam_pose().filter(|_| is_looking) else {
-            self.seating = Seating::default();
+        let Some(pose) = self.head.webcam_pose().filter(|_| is_looking) else {
+            self.seat_finder = SeatFinder::default();
             return;
         };
-        if let Some([point, angles]) = self.seating.observe(now, point, angles) {
-            calibration.webcam.centre = Some(Centre { point, angles, axes: angles });
+        if let Some(seat) = self.seat_finder.observe(now, pose.point, pose.angles) {
+            calibration.webcam.centre = Some(seat);
             self.adjust(Adjustment::Calibration(calibration), now);
         }
     }
@@ -175,7 +177,7 @@ impl Heard {
 
     /// A webcam that has been switched off is no tracker that was lost: the sound goes back to the seat.
     pub(crate) fn forget_webcam(&mut self, now: f64) {
-        if self.head.forget_webcam(now - REPORT_S) {
+        if self.head.forget_webcam(now - REPORT_TIMEOUT_S) {
             self.traffic = Traffic::default();
             self.publish();
         }
@@ -226,14 +228,14 @@ impl Heard {
 
     /// Tells whether anything changed. If nothing did, the prediction goes on undisturbed.
     fn apply(&mut self, adjustment: Adjustment, now: f64) -> bool {
-        let before = (self.head.calibration(), self.head.centre());
-        let (calibration, centre) = match adjustment {
-            Adjustment::Calibration(calibration) => (calibration, before.1),
-            Adjustment::Centre(centre) => (before.0, centre),
+        let before = self.head.alignment();
+        let after = match adjustment {
+            Adjustment::Calibration(calibration) => Alignment { calibration, ..before },
+            Adjustment::Centre(centre) => Alignment { centre, ..before },
         };
-        let changes = (calibration, centre) != before;
+        let changes = after != before;
         if changes {
-            self.head.calibrate(calibration, centre, now);
+            self.head.calibrate(after.calibration, after.centre, now);
             self.unsaved.get_or_insert(now);
             self.publish();
         }
@@ -241,28 +243,31 @@ impl Heard {
     }
 
     fn publish(&self) {
-        for mailbox in self.mailboxes.iter() {
-            self.deliver(mailbox);
+        for subscriber in &self.subscribers {
+            self.publish_to(subscriber);
         }
     }
 
-    pub(crate) fn deliver(&self, mailbox: &Mailbox) {
-        let object = self.object(mailbox.object.load(Relaxed));
-        lock(&mailbox.news).write(News { port: self.number, outlook: self.head.outlook(), object });
+    pub(crate) fn publish_to(&self, subscriber: &Subscriber) {
+        let object = self.object(subscriber.object.load(Relaxed));
+        lock(&subscriber.updates).write(Update { port: self.number, forecast: self.head.forecast(), object });
     }
 
     pub(crate) fn status(&self, object: u16, now: f64) -> Status {
-        let report =
-            self.report.as_ref().filter(|(came, _)| now - came < REPORT_S).map(|(_, report)| report.clone());
+        let report = self
+            .report
+            .as_ref()
+            .filter(|(came, _)| now - came < REPORT_TIMEOUT_S)
+            .map(|(_, report)| report.clone());
         Status {
             webcam: WebcamStatus { report, ..WebcamStatus::default() },
             state: self.closed.clone().unwrap_or_else(|| self.traffic.state(self.number, now)),
-            pose: self.head.outlook().last(),
+            pose: self.head.forecast().last(),
             object: self.object(object),
             calibration: self.head.calibration(),
-            is_timed: self.head.outlook().is_timed(),
+            is_timed: self.head.forecast().is_timed(),
             recentred: self.head.centre().is_some(),
-            config_error: self.unshared.clone(),
+            config_error: self.sharing_error.clone(),
             ..Status::default()
         }
     }
