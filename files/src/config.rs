@@ -19,16 +19,9 @@ const VERSION: i64 = 1;
 const MAX_BYTES: usize = 1 << 20;
 
 /// Why the configuration could not be read or written, in words for the user.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
 pub struct ConfigError(String);
-
-impl fmt::Display for ConfigError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for ConfigError {}
 
 impl From<crate::Error> for ConfigError {
     fn from(error: crate::Error) -> Self {
@@ -98,8 +91,7 @@ impl Config {
         }
         let text = text::read(&self.path, MAX_BYTES)?;
         let table: Table = text.parse().map_err(|cause: toml::de::Error| {
-            let before = text.get(..cause.span().map_or(0, |span| span.start)).unwrap_or_default();
-            self.damaged(format_args!("line {}: {}", before.matches('\n').count() + 1, cause.message()))
+            self.damaged(format_args!("line {}: {}", text::line_of_error(&text, &cause), cause.message()))
         })?;
         match table.get("version").map(Value::as_integer) {
             None | Some(Some(..=VERSION)) => Ok(table),
@@ -109,7 +101,6 @@ impl Config {
     }
 
     /// Opens an empty file in the same folder, for processes to take turns by.
-    #[doc(hidden)]
     pub fn open_lock(&self, name: &str) -> io::Result<File> {
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder)?;

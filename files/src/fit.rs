@@ -65,24 +65,22 @@ enum Ear {
 }
 
 /// Whether a text has a key that only a fit has.
-pub(crate) fn is_one(text: &str) -> bool {
+pub(crate) fn is_fit(text: &str) -> bool {
     DeTable::parse_recoverable(text).0.get_ref().contains_key("separation_db")
 }
 
 /// Reads a fit. [`Head::fitted`](earbeam_dsp::Head::fitted) judges its values.
 pub fn load(path: impl AsRef<Path>) -> Result<Fit> {
     let path = path.as_ref();
-    // Text pasted from a web page has no-break spaces.
-    let text = text::read(path, MAX_BYTES)?.replace('\u{a0}', " ");
-    if !is_one(&text) {
+    let text = text::with_plain_spaces(&text::read(path, MAX_BYTES)?);
+    if !is_fit(&text) {
         return Err(Error::new(
             path,
             "this is no fitted head; `earbeam fit` writes one as NAME.fit.toml, beside its preset",
         ));
     }
     let located = |error: toml::de::Error| {
-        let before = text.bytes().take(error.span().map_or(0, |span| span.start));
-        Error::new(path, error.message().trim()).at_line(before.filter(|&byte| byte == b'\n').count() + 1)
+        Error::new(path, error.message().trim()).at_line(text::line_of_error(&text, &error))
     };
     // A newer file is named as such before its new keys are.
     match toml::from_str::<Versioned>(&text).map_err(located)?.version {

@@ -1,7 +1,7 @@
 //! Opening files, and guarding the decoders that read them.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -14,6 +14,18 @@ pub(crate) fn open(path: &Path) -> Result<File> {
         return Err(Error::io(path, &io::ErrorKind::IsADirectory.into()));
     }
     File::open(path).map_err(|error| Error::io(path, &error))
+}
+
+/// The first `count` bytes, or all of a shorter file.
+pub(crate) fn read_start(path: &Path, count: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path)?.take(count as u64).read_to_end(&mut bytes).map_err(|error| Error::io(path, &error))?;
+    Ok(bytes)
+}
+
+/// In any letter case.
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|its| its.eq_ignore_ascii_case(extension))
 }
 
 /// Refuses pipes and devices, which could keep a DAW waiting for ever.

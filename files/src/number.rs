@@ -6,35 +6,46 @@ use crate::text::quoted;
 
 /// The character in front of a number's fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mark {
+pub(crate) enum DecimalMark {
     Point,
     Comma,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    Angle,
+    Length,
+    Frequency,
+    Time,
+    Level,
+    Share,
+    Multiple,
+}
+
 /// The spellings of a unit, what it measures, and its size.
-const UNITS: &[(&[&str], &str, f64)] = &[
-    (&["°", "º", "deg", "degs", "degree", "degrees"], "angle", 1.0),
-    (&["rad", "radian", "radians"], "angle", 180.0 / std::f64::consts::PI),
-    (&["m", "metre", "metres", "meter", "meters"], "length", 1.0),
-    (&["cm"], "length", 0.01),
-    (&["mm"], "length", 0.001),
-    (&["in", "inch", "inches"], "length", 0.0254),
-    (&["ft", "foot", "feet"], "length", 0.3048),
-    (&["hz", "hertz"], "frequency", 1.0),
-    (&["khz", "k"], "frequency", 1_000.0),
-    (&["s", "sec", "secs", "second", "seconds"], "time", 1.0),
-    (&["ms", "msec", "milliseconds"], "time", 0.001),
-    (&["us", "µs", "μs", "usec", "microseconds"], "time", 1e-6),
-    (&["ns", "nsec", "nanoseconds"], "time", 1e-9),
-    (&["min", "mins", "minutes"], "time", 60.0),
-    (&["db", "decibels"], "level", 1.0),
-    (&["%", "percent", "pct"], "share", 1.0),
-    (&["×", "x"], "multiple", 1.0),
+const UNITS: &[(&[&str], Quantity, f64)] = &[
+    (&["°", "º", "deg", "degs", "degree", "degrees"], Quantity::Angle, 1.0),
+    (&["rad", "radian", "radians"], Quantity::Angle, 180.0 / std::f64::consts::PI),
+    (&["m", "metre", "metres", "meter", "meters"], Quantity::Length, 1.0),
+    (&["cm"], Quantity::Length, 0.01),
+    (&["mm"], Quantity::Length, 0.001),
+    (&["in", "inch", "inches"], Quantity::Length, 0.0254),
+    (&["ft", "foot", "feet"], Quantity::Length, 0.3048),
+    (&["hz", "hertz"], Quantity::Frequency, 1.0),
+    (&["khz", "k"], Quantity::Frequency, 1_000.0),
+    (&["s", "sec", "secs", "second", "seconds"], Quantity::Time, 1.0),
+    (&["ms", "msec", "milliseconds"], Quantity::Time, 0.001),
+    (&["us", "µs", "μs", "usec", "microseconds"], Quantity::Time, 1e-6),
+    (&["ns", "nsec", "nanoseconds"], Quantity::Time, 1e-9),
+    (&["min", "mins", "minutes"], Quantity::Time, 60.0),
+    (&["db", "decibels"], Quantity::Level, 1.0),
+    (&["%", "percent", "pct"], Quantity::Share, 1.0),
+    (&["×", "x"], Quantity::Multiple, 1.0),
 ];
 
-fn unit_named(name: &str) -> Option<(&'static str, f64)> {
+fn unit_named(name: &str) -> Option<(Quantity, f64)> {
     let known = |spellings: &[&str]| spellings.iter().any(|each| each.eq_ignore_ascii_case(name));
-    UNITS.iter().find(|(spellings, ..)| known(spellings)).map(|&(_, measure, size)| (measure, size))
+    UNITS.iter().find(|(spellings, ..)| known(spellings)).map(|&(_, quantity, size)| (quantity, size))
 }
 
 pub(crate) fn is_unit(name: &str) -> bool {
@@ -43,8 +54,9 @@ pub(crate) fn is_unit(name: &str) -> bool {
 
 /// What a number in the `written` unit is multiplied by to be in the `wanted` one.
 pub(crate) fn unit_factor(written: &str, wanted: &str) -> Option<f64> {
-    let (written, wanted) = (unit_named(written)?, unit_named(wanted)?);
-    (written.0 == wanted.0).then(|| written.1 / wanted.1)
+    let (quantity, size) = unit_named(written)?;
+    let (wanted_quantity, wanted_size) = unit_named(wanted)?;
+    (quantity == wanted_quantity).then(|| size / wanted_size)
 }
 
 /// What is known of a number before it is read.
@@ -57,7 +69,7 @@ pub(crate) struct Expected {
     /// The values that make sense, which tell 6,000 Hz from 1,500 m.
     pub range: RangeInclusive<f64>,
     /// The decimal mark of the numbers around it.
-    pub mark: Option<Mark>,
+    pub mark: Option<DecimalMark>,
 }
 
 impl Expected {
@@ -92,11 +104,11 @@ pub(crate) fn wrong_unit(written: &str, wanted: &str) -> String {
 }
 
 /// The decimal mark of a number that can be read in only one way.
-pub(crate) fn evident_mark(text: &str) -> Option<Mark> {
+pub(crate) fn evident_mark(text: &str) -> Option<DecimalMark> {
     let digits = plain(split_unit(text.rsplit(':').next()?).0);
     let last = digits.chars().rfind(|each| matches!(each, '.' | ','))?;
     let certain = readings(&digits, None)?.1.is_none() && digits.matches(last).count() == 1;
-    certain.then_some(if last == '.' { Mark::Point } else { Mark::Comma })
+    certain.then_some(if last == '.' { DecimalMark::Point } else { DecimalMark::Comma })
 }
 
 fn split_unit(text: &str) -> (&str, &str) {
@@ -116,10 +128,10 @@ fn plain(digits: &str) -> String {
 }
 
 /// The likelier reading of a number, and the other if its one separator may be either kind.
-fn readings(digits: &str, mark: Option<Mark>) -> Option<(f64, Option<f64>)> {
+fn readings(digits: &str, mark: Option<DecimalMark>) -> Option<(f64, Option<f64>)> {
     let (point, comma) = (with_mark(digits, '.'), with_mark(digits, ','));
     let has_comma = digits.contains(',');
-    let comma_first = mark.map_or(has_comma, |mark| mark == Mark::Comma);
+    let comma_first = mark.map_or(has_comma, |mark| mark == DecimalMark::Comma);
     let (likely, other) = if comma_first { (comma, point) } else { (point, comma) };
     let first = likely.or(other)?;
     Some((first, other.filter(|&other| other != first)))

@@ -11,7 +11,8 @@ use crate::{Error, Result, input};
 
 /// Windows replaces no file that a program has open. A virus scanner or a search index lets go of one within this
 /// time; a player or a DAW does not.
-const PATIENCE: Duration = Duration::from_millis(500);
+const REPLACE_TIMEOUT: Duration = Duration::from_millis(500);
+const RETRY_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The temporary files being written; `None` once they have been abandoned.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
@@ -72,7 +73,9 @@ fn replace(new: &Path, old: &Path) -> io::Result<()> {
     let began = Instant::now();
     loop {
         match fs::rename(new, old) {
-            Err(cause) if is_held(&cause) && began.elapsed() < PATIENCE => thread::sleep(PATIENCE / 25),
+            Err(cause) if is_held(&cause) && began.elapsed() < REPLACE_TIMEOUT => {
+                thread::sleep(RETRY_INTERVAL)
+            }
             Err(cause) if is_held(&cause) => {
                 return Err(io::Error::other("another program has it open, or it is protected"));
             }
@@ -117,17 +120,22 @@ fn same_file(one: &Path, other: &Path) -> io::Result<bool> {
     Ok(one.canonicalize()? == other.canonicalize()?)
 }
 
+/// The folder of a file, also if it is given by its name alone.
+pub(crate) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
 /// A temporary file beside its destination. Dropping it removes it.
 pub(crate) struct Draft {
     file: File,
-    listing: Listing,
+    name: TempName,
     destination: PathBuf,
 }
 
 /// A temporary file's name, which is in `UNFINISHED` until this is dropped.
-struct Listing(PathBuf);
+struct TempName(PathBuf);
 
-impl Drop for Listing {
+impl Drop for TempName {
     fn drop(&mut self) {
         // After a commit there is nothing of this name.
         let _ = fs::remove_file(&self.0);
@@ -145,7 +153,7 @@ impl Draft {
         }
         // A link stays a link: the file that it points to is replaced.
         let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = destination.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = folder_of(&destination);
         if !folder.is_dir() {
             return Err(Error::new(path, format!("there is no folder {}", folder.display())));
         }
@@ -163,14 +171,14 @@ impl Draft {
             .suffix(".part")
             .make_in(folder, |name| File::create_new(name))
             .map_err(|error| Error::io(path, &error))?;
-        let listing = Listing(temporary.path().to_owned());
-        paths.push(listing.0.clone());
+        let name = TempName(temporary.path().to_owned());
+        paths.push(name.0.clone());
         let file = temporary.into_file();
         if let Some(permissions) = existing {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(permissions);
         }
-        Ok(Self { file, listing, destination })
+        Ok(Self { file, name, destination })
     }
 
     fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
@@ -191,6 +199,6 @@ impl Draft {
     fn commit_by(self, rename: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
         self.file.sync_all()?;
         drop(self.file);
-        rename(&self.listing.0, &self.destination)
+        rename(&self.name.0, &self.destination)
     }
 }

@@ -42,12 +42,12 @@ pub fn earbeam() -> Result<Command, String> {
     })
 }
 
-/// Ends a process that ends with its standard input. It is killed after `patience`, and given as long again to go.
-pub fn dismiss(process: &mut Child, patience: Duration) {
+/// Ends a process that ends with its standard input. It is killed after `timeout`, and given as long again to go.
+pub fn dismiss(process: &mut Child, timeout: Duration) {
     process.stdin = None;
     let asked = Instant::now();
-    while matches!(process.try_wait(), Ok(None)) && asked.elapsed() < 2 * patience {
-        if asked.elapsed() > patience {
+    while matches!(process.try_wait(), Ok(None)) && asked.elapsed() < 2 * timeout {
+        if asked.elapsed() > timeout {
             process.kill().ok();
         }
         thread::sleep(Duration::from_millis(5));

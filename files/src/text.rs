@@ -1,6 +1,5 @@
 //! Text files as editors and spreadsheets save them.
 
-use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -14,9 +13,7 @@ const SNIFFED_BYTES: usize = 512;
 /// line ends in `\n`. A file of more than `max_bytes` is refused.
 pub fn read(path: impl AsRef<Path>, max_bytes: usize) -> Result<String> {
     let path = path.as_ref();
-    let mut bytes = Vec::new();
-    let mut file = input::open(path)?.take((max_bytes as u64).saturating_add(1));
-    file.read_to_end(&mut bytes).map_err(|error| Error::io(path, &error))?;
+    let bytes = input::read_start(path, max_bytes.saturating_add(1))?;
     if bytes.len() > max_bytes {
         let limit = match max_bytes >> 20 {
             0 => format!("{} kB", max_bytes >> 10),
@@ -29,11 +26,13 @@ pub fn read(path: impl AsRef<Path>, max_bytes: usize) -> Result<String> {
 
 /// Whether a file starts as text does, in any of the encodings that are read.
 pub(crate) fn is_text(path: &Path) -> Result<bool> {
-    let mut start = Vec::new();
-    input::open(path)?
-        .take(SNIFFED_BYTES as u64)
-        .read_to_end(&mut start)
-        .map_err(|error| Error::io(path, &error))?;
+    let mut start = input::read_start(path, SNIFFED_BYTES)?;
+    // A character that is cut in two would make UTF-8 pass for Windows-1252, in which some of its bytes are controls.
+    if let Err(fault) = str::from_utf8(&start)
+        && fault.error_len().is_none()
+    {
+        start.truncate(fault.valid_up_to());
+    }
     let is_plain = |text: String| {
         !text.is_empty() && text.chars().all(|each| !each.is_control() || each.is_whitespace())
     };
@@ -70,6 +69,26 @@ pub(crate) fn most_like<'a>(word: &str, names: impl IntoIterator<Item = &'a str>
     let scored =
         names.into_iter().map(|name| (likeness(name), name)).filter(|&(score, _)| score > LEAST_LIKENESS);
     scored.min_by(|one, other| other.0.total_cmp(&one.0)).map(|(_, name)| name)
+}
+
+/// The end of a message about a word that is none of `names`; empty if it is like none of them.
+pub(crate) fn suggestion<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    most_like(word, names).map(|name| format!("; did you mean {name}?")).unwrap_or_default()
+}
+
+/// The line, from 1, that holds the byte at this offset.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// The line, from 1, at which a TOML text is wrong.
+pub(crate) fn line_of_error(text: &str, error: &toml::de::Error) -> usize {
+    line_at(text, error.span().map_or(0, |span| span.start))
+}
+
+/// Text pasted from a web page has no-break spaces, which TOML allows only inside quotation marks.
+pub(crate) fn with_plain_spaces(text: &str) -> String {
+    text.replace('\u{a0}', " ")
 }
 
 /// A user's text in quotation marks, short enough and safe to print.

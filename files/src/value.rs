@@ -3,7 +3,7 @@
 use earbeam_dsp::{Choice, Kind, Range, Setting};
 
 use crate::number::Expected;
-use crate::text::{most_like, quoted};
+use crate::text::{most_like, quoted, suggestion};
 
 /// Why a name is no setting, or a value does not fit its setting. The message names the setting.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -84,8 +84,7 @@ pub(crate) fn find_choice(choices: &[Choice], text: &str) -> Option<f32> {
 pub(crate) fn choice(setting: Setting, choices: &[Choice], text: &str) -> Result<f32, SettingError> {
     find_choice(choices, text).ok_or_else(|| {
         let names = || choices.iter().map(|choice| choice.name);
-        let guess =
-            most_like(text, names()).map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+        let guess = suggestion(text, names());
         SettingError::of(setting, format!("{} is not one of {}{guess}", quoted(text), listed(names(), "or")))
     })
 }

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::chunks::{Chunks, Form};
+use super::chunks::{ChunkFormat, Chunks};
 use super::core_audio;
-use super::decoder::{Header, foreign};
+use super::decoder::{Header, unsupported};
 use super::pcm::{Coding, Storage};
 use super::stream::{Stream, field};
 use super::tags::Field;
@@ -16,7 +16,7 @@ const WANTED: &[&[u8; 4]] = &[b"COMM", b"CHAN", b"NAME", b"AUTH", b"ID3 ", b"id3
 /// Reads up to the first sample.
 pub(super) fn header(stream: &mut Stream) -> io::Result<(Header, Storage)> {
     let names_its_coding = stream.peek(12)?.ends_with(b"AIFC");
-    let mut chunks = Chunks::up_to(Form::Aiff, b"SSND", WANTED, stream)?;
+    let mut chunks = Chunks::up_to(ChunkFormat::Aiff, b"SSND", WANTED, stream)?;
     // A program that streams leaves 0 or about 2 GB as the length.
     let is_streamed =
         matches!(chunks.sound_length, 0 | 0x7F00_0000..=0x7F00_0008 | 0x7FFF_FFFF | 0xFFFF_FFFF);
@@ -51,7 +51,7 @@ fn read_format(format: &[u8], names_its_coding: bool) -> io::Result<(Header, Sto
         (b"ulaw", _) => Coding::MuLaw,
         _ => {
             let name = quoted(&String::from_utf8_lossy(&name));
-            return Err(foreign(format!("an AIFF in coding {name} with {} bits", short(6))));
+            return Err(unsupported(format!("an AIFF in coding {name} with {} bits", short(6))));
         }
     };
     // The rate is an 80-bit float: an exponent biased by 16383, then 64 bits with the leading 1 written out.

@@ -4,13 +4,13 @@ use std::io;
 
 use earbeam_dsp::AmbisonicFormat;
 
-use super::chunks::{Chunks, Form};
+use super::chunks::{ChunkFormat, Chunks};
 use super::core_audio;
-use super::decoder::{Header, MAX_CHANNELS, foreign};
+use super::decoder::{Header, MAX_CHANNELS, unsupported, wrong_channels};
 use super::pcm::{Coding, Storage};
 use super::stream::{Stream, field};
 use crate::error::invalid;
-use crate::scene::marks;
+use crate::scene::field_tags;
 
 const WANTED: &[&[u8; 4]] = &[b"desc", b"chan", b"info", b"uuid"];
 const IS_FLOAT: u32 = 1;
@@ -20,7 +20,7 @@ const EDIT_COUNT_BYTES: u64 = 4;
 
 /// Reads up to the first sample. Compressed sound has no storage.
 pub(super) fn header(stream: &mut Stream) -> io::Result<(Header, Option<Storage>)> {
-    let mut chunks = Chunks::up_to(Form::Caf, b"data", WANTED, stream)?;
+    let mut chunks = Chunks::up_to(ChunkFormat::Caf, b"data", WANTED, stream)?;
     // A recording that was not ended has the length -1.
     let length = Some(chunks.sound_length).filter(|&length| length != u64::MAX);
     if let Some(length) = length {
@@ -31,24 +31,24 @@ pub(super) fn header(stream: &mut Stream) -> io::Result<(Header, Option<Storage>
     let (flags, frame_bytes, channels) = (long(12), long(16), long(24));
     // The reader of compressed sound would take minutes over a huge number.
     if channels as usize > MAX_CHANNELS {
-        return Err(invalid(format!("it has {channels} channels; from 1 to {MAX_CHANNELS} can be read")));
+        return Err(wrong_channels(channels as usize));
     }
     let coding = match (&field(format, 8), flags & IS_FLOAT != 0, frame_bytes.checked_div(channels)) {
         (b"lpcm", true, Some(4)) => Some(Coding::Float32),
         (b"lpcm", true, Some(8)) => Some(Coding::Float64),
         (b"lpcm", false, Some(bytes @ 1..=4)) => Some(Coding::Signed(bytes as usize)),
-        (b"lpcm", ..) => return Err(foreign(format!("a CAF with {} bits", long(28)))),
+        (b"lpcm", ..) => return Err(unsupported(format!("a CAF with {} bits", long(28)))),
         (b"alaw", ..) => Some(Coding::ALaw),
         (b"ulaw", ..) => Some(Coding::MuLaw),
         _ => None,
     };
     let mut header = Header::new(f64::from_be_bytes(field(format, 0)).round() as u32, channels as usize);
     header.speakers = chunks.first(b"chan").map(core_audio::speakers).unwrap_or_default();
-    let matrix = chunks.all(b"uuid").map(marks::of_matrix).find(|routes| !routes.is_empty());
+    let matrix = chunks.all(b"uuid").map(field_tags::of_matrix).find(|routes| !routes.is_empty());
     header.field = matrix.unwrap_or_else(|| match chunks.first(b"chan") {
-        Some(layout) => marks::of_apple_layout(layout, header.channels),
+        Some(layout) => field_tags::of_apple_layout(layout, header.channels),
         // Basic AmbiX is any CAF with a field's number of channels.
-        None => marks::in_order(header.channels, AmbisonicFormat::Ambix),
+        None => field_tags::in_order(header.channels, AmbisonicFormat::Ambix),
     });
     header.tags.add_caf_info(chunks.first(b"info").unwrap_or_default());
     if let Some((length, coding)) = length.zip(coding) {

@@ -13,16 +13,21 @@ const MAX_KEPT_BYTES: u64 = 16 << 20;
 
 /// How a format writes its chunks' names and lengths.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum ChunkFormat {
     Riff,
     Wave64,
     Aiff,
     Caf,
 }
 
-impl Form {
+impl ChunkFormat {
     fn label(self) -> &'static str {
-        ["WAV", "Wave64", "AIFF", "CAF"][self as usize]
+        match self {
+            Self::Riff => "WAV",
+            Self::Wave64 => "Wave64",
+            Self::Aiff => "AIFF",
+            Self::Caf => "CAF",
+        }
     }
 
     /// The bytes in front of the first chunk.
@@ -57,9 +62,14 @@ impl Form {
     }
 }
 
+/// A WAV's chunk, padded to an even length.
+pub(super) fn riff_chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
 /// What stands around a file's sound.
 pub(super) struct Chunks {
-    form: Form,
+    form: ChunkFormat,
     wanted: &'static [&'static [u8; 4]],
     kept: Vec<([u8; 4], Vec<u8>)>,
     /// Where each chunk's contents are in the file, whether kept or not.
@@ -71,7 +81,7 @@ pub(super) struct Chunks {
 impl Chunks {
     /// Reads from a file's start to the contents of its `sound` chunk, and keeps the `wanted` ones on the way.
     pub(super) fn up_to(
-        form: Form,
+        form: ChunkFormat,
         sound: &[u8; 4],
         wanted: &'static [&'static [u8; 4]],
         stream: &mut Stream,

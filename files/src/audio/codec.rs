@@ -8,11 +8,11 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDe
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
-use super::decoder::{Header, foreign};
+use super::decoder::{Header, unsupported};
 use super::layout::{self, Speaker::*};
 use super::opus::{self, Opus};
 use crate::error::invalid;
-use crate::scene::marks;
+use crate::scene::field_tags;
 
 pub(super) enum Codec {
     Opus(Opus),
@@ -24,20 +24,23 @@ pub(super) enum Decoded {
     Sound,
     Damaged,
     /// It has this rate and so many channels, which the first had not.
-    Changed(u32, usize),
+    Changed {
+        rate: u32,
+        channels: usize,
+    },
 }
 
 impl Codec {
     pub(super) fn new(parameters: &AudioCodecParameters) -> io::Result<(Header, Self)> {
         if parameters.codec == CODEC_ID_OPUS {
             let opus = Opus::new(parameters.extra_data.as_deref().unwrap_or_default())?;
-            let field = if opus.is_ambisonic { marks::of_opus(opus.channels) } else { Vec::new() };
+            let field = if opus.is_ambisonic { field_tags::of_opus(opus.channels) } else { Vec::new() };
             return Ok((Header { field, ..header(opus::RATE, opus.channels, parameters) }, Self::Opus(opus)));
         }
         let gapless = AudioDecoderOptions::default().gapless(true);
         let decoder = match symphonia::default::get_codecs().make_audio_decoder(parameters, &gapless) {
-            Err(Error::Unsupported(_)) => return Err(foreign(name(parameters))),
-            made => made.map_err(plain)?,
+            Err(Error::Unsupported(_)) => return Err(unsupported(name(parameters))),
+            made => made.map_err(io_error)?,
         };
         // The container's word for the rate and the channels may be wrong, where the codec has its own.
         let own = decoder.last_decoded();
@@ -58,7 +61,7 @@ impl Codec {
                     vec![Left, Right, Centre, Lfe, LeftOfCentre, RightOfCentre, BackLeft, BackRight];
             }
             // It undoes the coupling of their channels in the wrong order, which shows below quality 5.
-            (CODEC_ID_VORBIS, 6) => return Err(foreign("Vorbis in 5.1")),
+            (CODEC_ID_VORBIS, 6) => return Err(unsupported("Vorbis in 5.1")),
             _ => {}
         }
         Ok((header, Self::Other(decoder)))
@@ -73,7 +76,7 @@ impl Codec {
     ) -> io::Result<Decoded> {
         let decoder = match self {
             Self::Opus(opus) if (opus::RATE, opus.channels) != (rate, channels.len()) => {
-                return Ok(Decoded::Changed(opus::RATE, opus.channels));
+                return Ok(Decoded::Changed { rate: opus::RATE, channels: opus.channels });
             }
             Self::Opus(opus) => {
                 return Ok(if opus.decode(&packet.data, channels) {
@@ -89,9 +92,9 @@ impl Codec {
                 sound.copy_to_vecs_planar(channels);
                 Ok(Decoded::Sound)
             }
-            Ok(sound) => Ok(Decoded::Changed(sound.spec().rate(), sound.num_planes())),
+            Ok(sound) => Ok(Decoded::Changed { rate: sound.spec().rate(), channels: sound.num_planes() }),
             Err(Error::DecodeError(_) | Error::IoError(_) | Error::Unsupported(_)) => Ok(Decoded::Damaged),
-            Err(error) => Err(plain(error)),
+            Err(error) => Err(io_error(error)),
         }
     }
 
@@ -139,7 +142,7 @@ fn name(parameters: &AudioCodecParameters) -> &'static str {
     }
 }
 
-pub(super) fn plain(error: Error) -> io::Error {
+pub(super) fn io_error(error: Error) -> io::Error {
     match error {
         Error::IoError(error) => error,
         other => invalid(format!("the file is damaged ({other})")),

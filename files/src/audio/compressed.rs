@@ -11,8 +11,10 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 use symphonia::default::formats::{CafReader, IsoMp4Reader, MkvReader, MpaReader, OggReader};
 
-use super::codec::{self, Codec, Decoded, plain};
-use super::decoder::{self, Decoder, Header, LONGEST_HOLE, MAX_CHANNELS, Opened, foreign};
+use super::codec::{self, Codec, Decoded, io_error};
+use super::decoder::{
+    self, Damage, Decoder, Header, MAX_CHANNELS, MAX_GAP_FRAMES, NO_AUDIO, Opened, unsupported,
+};
 use super::matroska::Segment;
 use super::mp4::Movie;
 use super::stream::Stream;
@@ -39,7 +41,13 @@ pub(super) enum Container {
 
 impl Container {
     fn label(self) -> &'static str {
-        ["an MP3", "an Ogg file", "a CAF file", "an MP4 or QuickTime file", "a Matroska file"][self as usize]
+        match self {
+            Self::Mpeg => "an MP3",
+            Self::Ogg => "an Ogg file",
+            Self::Caf => "a CAF file",
+            Self::Mp4 => "an MP4 or QuickTime file",
+            Self::Matroska => "a Matroska file",
+        }
     }
 
     fn open(self, stream: Stream) -> io::Result<Box<dyn FormatReader>> {
@@ -58,9 +66,9 @@ impl Container {
         probe.probe(&Hint::new(), source, Default::default(), Default::default()).map_err(|error| match error
         {
             Error::IoError(error) => error,
-            Error::Unsupported(_) if self == Self::Mpeg => foreign("no audio that Earbeam reads"),
-            Error::DecodeError(_) if matches!(self, Self::Mpeg | Self::Ogg) => plain(error),
-            _ => foreign(format!("{} that is damaged, or has something new in it", self.label())),
+            Error::Unsupported(_) if self == Self::Mpeg => unsupported(NO_AUDIO),
+            Error::DecodeError(_) if matches!(self, Self::Mpeg | Self::Ogg) => io_error(error),
+            _ => unsupported(format!("{} that is damaged, or has something new in it", self.label())),
         })
     }
 }
@@ -75,7 +83,7 @@ pub(super) struct Compressed {
     /// The frames that were decoded, filled with silence, or passed over by a seek.
     position: u64,
     /// Silence that is still to be handed out, and the sound that follows it or may yet turn out to be padding.
-    owed: u64,
+    pending_silence: u64,
     held: Vec<Vec<f32>>,
     /// Frames that were missing or could not be decoded, and were replaced by silence.
     lost_frames: u64,
@@ -92,8 +100,8 @@ impl Compressed {
         guarded(|| {
             let mut container = kind.open(stream)?;
             let (track, mut header, codec) = sound_track(kind, container.as_ref(), &movie.big_endian)?;
-            if segment.packed.contains(&track.id.into()) {
-                return Err(foreign("a Matroska file with packed tracks"));
+            if segment.encoded_tracks.contains(&track.id.into()) {
+                return Err(unsupported("a Matroska file with packed tracks"));
             }
             let tags = take_tags(container.as_mut(), &mut header);
             header.tags.add_all(&movie.tags);
@@ -125,7 +133,7 @@ impl Compressed {
                 header: header.clone(),
                 timeline,
                 position: 0,
-                owed: 0,
+                pending_silence: 0,
                 held: vec![Vec::new(); header.channels.min(MAX_CHANNELS)],
                 lost_frames: 0,
                 has_ended: false,
@@ -154,7 +162,7 @@ impl Compressed {
                     self.has_broken_off = true;
                     return Ok(None);
                 }
-                Err(error) => return Err(plain(error)),
+                Err(error) => return Err(io_error(error)),
             }
         }
     }
@@ -170,11 +178,11 @@ impl Compressed {
         let (first, gap) = self.timeline.place(packet.pts, self.position);
         match self.codec.decode(&packet, self.header.rate, channels)? {
             Decoded::Sound => {}
-            Decoded::Changed(rate, count) => {
-                return Err(decoder::changed(&self.header, self.position, rate, count));
+            Decoded::Changed { rate, channels } => {
+                return Err(decoder::changed(&self.header, self.position, rate, channels));
             }
             Decoded::Damaged => {
-                let frames = self.timeline.frames_of(packet.dur).clamp(1, LONGEST_HOLE);
+                let frames = self.timeline.frames_of(packet.dur).clamp(1, MAX_GAP_FRAMES);
                 self.lost_frames += frames;
                 channels.fill(vec![0.0; frames as usize]);
             }
@@ -204,12 +212,12 @@ impl Compressed {
             return Ok(());
         };
         let room = self.timeline.end.map_or(u64::MAX, |end| end - self.position);
-        self.owed = self.decode(packet, channels)?.min(room);
-        let kept = channels[0].len().min((room - self.owed).try_into().unwrap_or(usize::MAX));
-        self.position += self.owed + kept as u64;
+        self.pending_silence = self.decode(packet, channels)?.min(room);
+        let kept = channels[0].len().min((room - self.pending_silence).try_into().unwrap_or(usize::MAX));
+        self.position += self.pending_silence + kept as u64;
         for (channel, held) in channels.iter_mut().zip(&mut self.held) {
             channel.truncate(kept);
-            if self.owed > 0 { std::mem::swap(channel, held) } else { held.append(channel) }
+            if self.pending_silence > 0 { std::mem::swap(channel, held) } else { held.append(channel) }
         }
         Ok(())
     }
@@ -222,10 +230,10 @@ impl Decoder for Compressed {
         }
         while channels[0].is_empty() {
             let ready = self.held[0].len().saturating_sub(self.timeline.padding);
-            if self.owed > 0 {
-                let frames = self.owed.min(SILENCE_AT_ONCE);
+            if self.pending_silence > 0 {
+                let frames = self.pending_silence.min(SILENCE_AT_ONCE);
                 channels.fill(vec![0.0; frames as usize]);
-                self.owed -= frames;
+                self.pending_silence -= frames;
             } else if ready > 0 {
                 for (channel, held) in channels.iter_mut().zip(&mut self.held) {
                     channel.extend(held.drain(..ready));
@@ -258,11 +266,11 @@ impl Decoder for Compressed {
                     frame
                 }
                 Err(Error::SeekError(_)) => return Err(invalid("the file has no way to that place")),
-                Err(other) => return Err(plain(other)),
+                Err(other) => return Err(io_error(other)),
             };
             self.timeline.expect(None);
             self.codec.reset();
-            self.owed = 0;
+            self.pending_silence = 0;
             for held in &mut self.held {
                 held.clear();
             }
@@ -270,18 +278,19 @@ impl Decoder for Compressed {
                 self.advance(&mut self.held.clone())?;
             }
             // Vorbis gives nothing for its first packet.
-            if self.held[0].is_empty() && self.owed == 0 {
+            if self.held[0].is_empty() && self.pending_silence == 0 {
                 self.position = self.timeline.expected().unwrap_or(self.position);
             }
-            Ok(self.position - self.owed - self.held[0].len() as u64)
+            Ok(self.position - self.pending_silence - self.held[0].len() as u64)
         })
     }
 
-    fn damage(&self) -> Option<String> {
+    fn damage(&self) -> Option<Damage> {
         let seconds = self.position as f64 / f64::from(self.header.rate);
-        let broken =
-            self.has_broken_off.then(|| format!("the file is cut short or damaged after {seconds:.3} s"));
-        broken.or(decoder::lost(self.lost_frames, self.header.rate))
+        if self.has_broken_off {
+            return Some(Damage::Truncated(format!("the file is cut short or damaged after {seconds:.3} s")));
+        }
+        decoder::lost(self.lost_frames, self.header.rate)
     }
 }
 
@@ -308,7 +317,7 @@ fn sound_track(
     container: &dyn FormatReader,
     big_endian: &[u32],
 ) -> io::Result<(Track, Header, Codec)> {
-    let unknown = || foreign(format!("{} with no sound that Earbeam knows", kind.label()));
+    let unknown = || unsupported(format!("{} with no sound that Earbeam knows", kind.label()));
     let track = container.default_track(TrackType::Audio).or(container.first_track(TrackType::Audio));
     let track = track.ok_or_else(unknown)?;
     let mut parameters = track.codec_params.as_ref().and_then(|it| it.audio()).ok_or_else(unknown)?.clone();

@@ -1,6 +1,6 @@
-//! Writing a finished piece: as floats, or as whole numbers that are dithered and never clip.
+//! Writing a finished piece: as floats, or as integer PCM that is dithered and never clips.
 //!
-//! Whole numbers need the peak of the whole piece before the first is written, so the floats wait in a nameless
+//! Integers need the peak of the whole piece before the first is written, so the floats wait in a nameless
 //! file beside the output.
 
 use std::fs::File;
@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use flac_codec::encode::{FlacChannelWriter, Options};
 
 use super::tags::Tags;
-use super::writer::Writer;
-use crate::output::Draft;
+use super::writer::{FLOAT_BITS, Writer};
+use crate::output::{self, Draft};
 use crate::{Error, Result};
 
 const FRAMES_AT_ONCE: usize = 4_096;
@@ -32,11 +32,11 @@ pub enum Encoding {
 }
 
 /// A file being written in constant memory. Dropped before it is finished, it leaves nothing.
-pub struct Delivery(Way);
+pub struct Delivery(Mode);
 
-enum Way {
+enum Mode {
     Floats(Writer),
-    Whole(Spool, Sink),
+    Integers(Spool, Sink),
 }
 
 /// Samples that wait for the peak to be known.
@@ -59,7 +59,7 @@ impl Delivery {
     pub fn create(path: &Path, rate: u32, channels: usize, encoding: Encoding, tags: &Tags) -> Result<Self> {
         let (sink, bits) = match encoding {
             Encoding::FloatWav => {
-                return Ok(Self(Way::Floats(Writer::with(path, rate, channels, 32, tags)?)));
+                return Ok(Self(Mode::Floats(Writer::with(path, rate, channels, FLOAT_BITS, tags)?)));
             }
             Encoding::Wav { bits } => (Sink::Wav(Writer::with(path, rate, channels, bits, tags)?), bits),
             Encoding::Flac { .. } if channels > MAX_FLAC_CHANNELS => {
@@ -73,9 +73,9 @@ impl Delivery {
                 (Sink::Flac { draft: Draft::create(path)?, rate, options: Box::new(options) }, bits)
             }
         };
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = output::folder_of(path);
         let file = BufWriter::new(tempfile::tempfile_in(folder).map_err(|error| Error::io(path, &error))?);
-        Ok(Self(Way::Whole(
+        Ok(Self(Mode::Integers(
             Spool { path: path.to_owned(), file, channels, bits, frames: 0, peak: 0.0 },
             sink,
         )))
@@ -84,21 +84,21 @@ impl Delivery {
     /// Adds finite samples: a slice for each channel, all of one length.
     pub fn write(&mut self, channels: &[&[f32]]) -> Result<()> {
         match &mut self.0 {
-            Way::Floats(writer) => writer.write(channels),
-            Way::Whole(spool, _) => spool.write(channels).map_err(|error| Error::io(&spool.path, &error)),
+            Mode::Floats(writer) => writer.write(channels),
+            Mode::Integers(spool, _) => spool.write(channels).map_err(|error| Error::io(&spool.path, &error)),
         }
     }
 
     /// Completes the file, and tells by how many dB it was turned down, if it was. `progress` goes from 0 to 1.
     pub fn finish(self, progress: impl Fn(f64)) -> Result<Option<f32>> {
         let (mut spool, sink) = match self.0 {
-            Way::Floats(writer) => return writer.finish().map(|()| None),
-            Way::Whole(spool, sink) => (spool, sink),
+            Mode::Floats(writer) => return writer.finish().map(|()| None),
+            Mode::Integers(spool, sink) => (spool, sink),
         };
         let (path, gain) = (spool.path.clone(), spool.gain());
         match sink {
             Sink::Wav(mut writer) => {
-                spool.drain(gain, progress, |block| writer.write_whole(block))?;
+                spool.drain(gain, progress, |block| writer.write_integers(block))?;
                 writer.finish()?;
             }
             Sink::Flac { mut draft, rate, options } => {
@@ -147,7 +147,7 @@ impl Spool {
         if peak * self.full_scale() + DITHER_ROOM > self.full_scale() { CEILING / peak } else { 1.0 }
     }
 
-    /// Hands all that was written to `take` as whole numbers, a block at a time.
+    /// Hands all that was written to `take` as integers, a block at a time.
     fn drain(
         &mut self,
         gain: f64,
@@ -178,7 +178,7 @@ impl Spool {
     }
 }
 
-/// Triangular noise of one step to each side, which makes the error of rounding independent of the sound. It is the
+/// TPDF dither: triangular noise of one step to each side, which makes the error of rounding independent of the sound. It is the
 /// same in every run, so that a render can be repeated to the bit.
 struct Dither(u64);
 

@@ -6,8 +6,8 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Stdio};
 
-use super::chunks::Form;
-use super::decoder::{Decoder, Header, Opened};
+use super::chunks::ChunkFormat;
+use super::decoder::{Damage, Decoder, Header, Opened};
 use super::pcm::Pcm;
 use super::stream::Stream;
 use super::wav;
@@ -20,6 +20,8 @@ const PROGRAMS: &[&str] = if cfg!(target_os = "macos") {
 };
 /// The most that is read of what it says.
 const MAX_MESSAGE_BYTES: u64 = 64 << 10;
+/// How much of its complaint is passed on to the user.
+const SHOWN_CHARS: usize = 200;
 
 pub(super) enum Failure {
     NotInstalled,
@@ -95,7 +97,7 @@ impl Process {
         let messages = self.finish();
         let last = messages.lines().rfind(|line| !line.trim().is_empty() && !line.starts_with(' '))?;
         let words = last.rsplit(": ").next()?.rsplit("] ").next()?;
-        Some(words.chars().filter(|each| !each.is_control()).take(200).collect())
+        Some(words.chars().filter(|each| !each.is_control()).take(SHOWN_CHARS).collect())
     }
 }
 
@@ -137,11 +139,11 @@ impl Ffmpeg {
             ["-vn", "-af", "aresample=async=1:first_pts=0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"];
         let mut process = Process::start(path, before, &after)?;
         let mut stream = Stream::of_pipe(process.child.stdout.take().ok_or(Failure::NotInstalled)?);
-        match wav::header(Form::Riff, &mut stream) {
+        match wav::header(ChunkFormat::Riff, &mut stream) {
             Ok((header, storage)) => {
-                let (Header { rate, channels, .. }, pcm) = (&header, Pcm::new(stream, storage, &header));
-                let (path, rate, channels) = (path.to_owned(), *rate, *channels);
-                Ok((header, Self { path, rate, channels, pcm, process, complaint: None }))
+                let pcm = Pcm::new(stream, storage, &header);
+                let Header { rate, channels, .. } = header;
+                Ok((header, Self { path: path.to_owned(), rate, channels, pcm, process, complaint: None }))
             }
             Err(error) => {
                 drop(stream);
@@ -170,7 +172,9 @@ impl Decoder for Ffmpeg {
         }
     }
 
-    fn damage(&self) -> Option<String> {
-        self.complaint.as_ref().map(|words| format!("FFmpeg finds the file damaged ({words})"))
+    fn damage(&self) -> Option<Damage> {
+        self.complaint
+            .as_ref()
+            .map(|words| Damage::Concealed(format!("FFmpeg finds the file damaged ({words})")))
     }
 }

@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::chunks::Form;
+use super::chunks::ChunkFormat;
 use super::compressed::{Compressed, Container};
-use super::decoder::{Header, Opened, foreign};
+use super::decoder::{Header, NO_AUDIO, Opened, unsupported};
 use super::ffmpeg::{self, Failure};
 use super::flac::Flac;
 use super::pcm::{Pcm, Storage};
@@ -14,7 +14,7 @@ use super::stream::Stream;
 use super::tags::Tags;
 use super::{aiff, caf, opus, wav};
 use crate::error::invalid;
-use crate::scene::marks;
+use crate::scene::field_tags;
 
 /// How the names of sounds and films end, for a list of a folder. Reading goes by the contents alone.
 #[rustfmt::skip]
@@ -31,10 +31,9 @@ const SIGNATURE_BYTES: usize = 8 << 10;
 /// A longer tag in front of the sound is passed over unread, and so are any after this many.
 const MAX_TAG_BYTES: u64 = 16 << 20;
 const MAX_TAGS: usize = 4;
-const NO_AUDIO: &str = "no audio that Earbeam reads";
 
 /// The first bytes of formats that are left to FFmpeg.
-const FOREIGN: &[(&[u8], &str)] = &[
+const UNSUPPORTED: &[(&[u8], &str)] = &[
     (b"wvpk", "WavPack"),
     (b"MAC ", "Monkey's Audio"),
     (b"TTA1", "True Audio"),
@@ -79,7 +78,7 @@ pub(super) fn open(path: &Path, file: File) -> io::Result<Opened> {
     };
     header.tags.add_all(&tags);
     if matches!(family, Some(opus::AMBISONIC | opus::AMBISONIC_MATRIX)) {
-        header.field = marks::of_opus(header.channels);
+        header.field = field_tags::of_opus(header.channels);
     }
     Ok((header, decoder))
 }
@@ -97,13 +96,13 @@ fn open_own(mut stream: Stream) -> io::Result<Opened> {
     if let Some(what) = name(NOT_SOUND) {
         return Err(invalid(format!("this is {what}, and so {NO_AUDIO}")));
     }
-    if let Some(what) = name(FOREIGN) {
-        return Err(foreign(what));
+    if let Some(what) = name(UNSUPPORTED) {
+        return Err(unsupported(what));
     }
     let (header, storage) = match (word(0), word(4), word(8)) {
         _ if start.is_empty() => return Err(invalid("the file is empty")),
-        (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => wav::header(Form::Riff, &mut stream)?,
-        (b"riff", ..) if word(24) == b"wave" => wav::header(Form::Wave64, &mut stream)?,
+        (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => wav::header(ChunkFormat::Riff, &mut stream)?,
+        (b"riff", ..) if word(24) == b"wave" => wav::header(ChunkFormat::Wave64, &mut stream)?,
         (b"FORM", _, b"AIFF" | b"AIFC") => aiff::header(&mut stream)?,
         (b"caff", ..) => match caf::header(&mut stream)? {
             (header, Some(storage)) => (header, storage),
@@ -111,20 +110,20 @@ fn open_own(mut stream: Stream) -> io::Result<Opened> {
         },
         (b"fLaC", ..) => return Flac::open(stream),
         _ if opus_family(&start) > Some(opus::SURROUND) => {
-            return Err(foreign("Ogg Opus with ambisonic or unnamed channels"));
+            return Err(unsupported("Ogg Opus with ambisonic or unnamed channels"));
         }
         (b"OggS", ..) => return Compressed::open(Container::Ogg, stream),
         (b"\x1A\x45\xDF\xA3", ..) => return Compressed::open(Container::Matroska, stream),
         (_, b"ftyp", _) => return Compressed::open(Container::Mp4, stream),
-        (_, b"moov" | b"mdat" | b"wide", _) => return Err(foreign("an old QuickTime film")),
-        (b"RIFF", _, b"AVI ") => return Err(foreign("an AVI film")),
-        ([0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, ..], ..) => return Err(foreign("AAC with no container")),
+        (_, b"moov" | b"mdat" | b"wide", _) => return Err(unsupported("an old QuickTime film")),
+        (b"RIFF", _, b"AVI ") => return Err(unsupported("an AVI film")),
+        ([0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, ..], ..) => return Err(unsupported("AAC with no container")),
         // Looking for MP3 frames in another format's bytes would find some, and play noise.
         ([0xFF, 0xE0..=0xFF, ..] | [0, 0, 0, 0], ..) => return Compressed::open(Container::Mpeg, stream),
-        _ if is_transport_stream(&start) => return Err(foreign("an MPEG transport stream")),
+        _ if is_transport_stream(&start) => return Err(unsupported("an MPEG transport stream")),
         _ if is_mp3_cut_at_the_start(&start) => return Compressed::open(Container::Mpeg, stream),
         _ if is_text(&start) => return Err(invalid(format!("this is text, and so {NO_AUDIO}"))),
-        _ => return Err(foreign(NO_AUDIO)),
+        _ => return Err(unsupported(NO_AUDIO)),
     };
     Ok(uncompressed(header, storage, stream))
 }

@@ -26,8 +26,8 @@ const MAX_NANOSECONDS: u64 = 1_000_000_000;
 #[derive(Default)]
 pub(super) struct Segment {
     pub title: Vec<u8>,
-    /// The tracks whose packets are compressed once more, or lack their first bytes.
-    pub packed: Vec<u64>,
+    /// The tracks with `ContentEncodings`: their packets are compressed once more, or lack their first bytes.
+    pub encoded_tracks: Vec<u64>,
     /// Seconds of each track that are not its sound.
     delays: Vec<(u64, f64)>,
     paddings: Vec<(u64, f64)>,
@@ -47,12 +47,13 @@ impl Segment {
         let last = end.array_windows().rposition(|bytes| *bytes == CLUSTER.to_be_bytes());
         let cluster = last.and_then(|at| child(&end[at..], CLUSTER.into())).unwrap_or_default();
         let padding = |group| {
-            let (track, _) = without_marker(child(group, BLOCK)?)?;
+            let (track, _) = vint_value(child(group, BLOCK)?)?;
             Some((track, seconds(child(group, DISCARD_PADDING)?)?))
         };
-        let packed = |track| child(track, CONTENT_ENCODINGS).and(child(track, TRACK_NUMBER)).map(number);
+        let encoded_tracks =
+            |track| child(track, CONTENT_ENCODINGS).and(child(track, TRACK_NUMBER)).map(number);
         Ok(Self {
-            packed: children(tracks, TRACK_ENTRY).filter_map(packed).collect(),
+            encoded_tracks: children(tracks, TRACK_ENTRY).filter_map(encoded_tracks).collect(),
             title: child(segment, INFO).and_then(|info| child(info, TITLE)).unwrap_or_default().to_vec(),
             delays: children(tracks, TRACK_ENTRY).filter_map(delay).collect(),
             paddings: children(cluster, BLOCK_GROUP).filter_map(padding).collect(),
@@ -69,8 +70,8 @@ impl Segment {
 /// The contents of each element with this id. One that runs past the end, or has no length, gets what there is.
 fn children(mut bytes: &[u8], wanted: u64) -> impl Iterator<Item = &[u8]> {
     let elements = std::iter::from_fn(move || {
-        let (id, rest) = variable_length(bytes)?;
-        let (length, rest) = without_marker(rest)?;
+        let (id, rest) = split_vint(bytes)?;
+        let (length, rest) = vint_value(rest)?;
         let (contents, after) = rest.split_at(length.min(rest.len() as u64) as usize);
         bytes = after;
         Some((number(id), contents))
@@ -82,14 +83,14 @@ fn child(bytes: &[u8], id: u64) -> Option<&[u8]> {
     children(bytes, id).next()
 }
 
-/// Splits off a number whose leading zeros tell how many more bytes it has.
-fn variable_length(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+/// Splits off an EBML variable-size integer, whose leading zeros tell how many more bytes it has.
+fn split_vint(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     bytes.split_at_checked(bytes.first().filter(|&&first| first != 0)?.leading_zeros() as usize + 1)
 }
 
 /// Such a number's value, without the bit that ends those zeros.
-fn without_marker(bytes: &[u8]) -> Option<(u64, &[u8])> {
-    let (digits, rest) = variable_length(bytes)?;
+fn vint_value(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let (digits, rest) = split_vint(bytes)?;
     Some((number(digits) ^ 1 << (7 * digits.len()), rest))
 }
 

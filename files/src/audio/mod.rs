@@ -35,10 +35,12 @@ pub use reader::Reader;
 pub use tags::{Field, Tags};
 pub use writer::Writer;
 
+use self::decoder::Damage;
 use crate::{Error, Result, input};
 
 /// The most samples that are read whole, over all channels: 256 MB.
 const MAX_SAMPLES: usize = 1 << 26;
+const FRAMES_AT_ONCE: usize = 8_192;
 
 /// A whole audio file.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +78,7 @@ pub fn read_at_most(path: impl AsRef<Path>, max_frames: usize) -> Result<Audio> 
     }
     let mut audio = Audio { rate, channels: vec![Vec::new(); reader.channels()] };
     let mut block = audio.channels.clone();
-    while reader.read(&mut block, 8_192)? > 0 {
+    while reader.read(&mut block, FRAMES_AT_ONCE)? > 0 {
         if audio.frames() + block[0].len() > max_frames {
             return Err(too_long());
         }
@@ -84,7 +86,10 @@ pub fn read_at_most(path: impl AsRef<Path>, max_frames: usize) -> Result<Audio> 
             channel.extend_from_slice(samples);
         }
     }
-    reader.fault().map_or(Ok(audio), |fault| Err(Error::new(path, fault)))
+    match reader.damage() {
+        Some(Damage::Truncated(cause) | Damage::Concealed(cause)) => Err(Error::new(path, cause)),
+        None => Ok(audio),
+    }
 }
 
 /// Writes channels of one length as 32-bit float WAV. The file appears only when it is whole.

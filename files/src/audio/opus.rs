@@ -8,7 +8,7 @@ use unsafe_libopus::{
     opus_multistream_decoder_destroy,
 };
 
-use super::decoder::foreign;
+use super::decoder::unsupported;
 use super::stream::field;
 use crate::error::invalid;
 
@@ -52,7 +52,7 @@ impl Opus {
     pub(super) fn new(head: &[u8]) -> io::Result<Self> {
         let damaged = || invalid("the file is damaged: its Opus header is wrong");
         let Some(&[version, channels]) = head.strip_prefix(b"OpusHead").and_then(<[u8]>::first_chunk) else {
-            return Err(foreign("Opus without its header"));
+            return Err(unsupported("Opus without its header"));
         };
         // MP4 has its own version 0 of this header, in the other byte order.
         let short =
@@ -71,7 +71,7 @@ impl Opus {
                 let source = |channel: usize| mapping[order.map_or(channel, |order| order[channel])];
                 (*streams, *coupled, (0..count).map(source).collect())
             }
-            (Some(AMBISONIC_MATRIX), _) => return Err(foreign("ambisonic Opus with a matrix")),
+            (Some(AMBISONIC_MATRIX), _) => return Err(unsupported("ambisonic Opus with a matrix")),
             _ => return Err(damaged()),
         };
         let mut error = 0;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use earbeam_dsp::Format;
 
-use super::decoder::{Decoder, Header, MAX_CHANNELS};
+use super::decoder::{Damage, Decoder, Header, MAX_CHANNELS, wrong_channels};
 use super::tags::Tags;
 use super::{formats, layout};
 use crate::scene::{Content, Master};
@@ -37,8 +37,7 @@ impl Reader {
             .and_then(|file| formats::open(&path, file))
             .map_err(|error| Error::io(&path, &error))?;
         if !(1..=MAX_CHANNELS).contains(&header.channels) {
-            let cause = format!("it has {} channels; from 1 to {MAX_CHANNELS} can be read", header.channels);
-            return Err(Error::new(path, cause));
+            return Err(Error::new(path, wrong_channels(header.channels)));
         }
         if header.rate == 0 {
             return Err(Error::new(path, "the file is damaged: it has no sample rate"));
@@ -128,12 +127,10 @@ impl Reader {
     #[doc(hidden)]
     pub fn content(&self, programme: Option<&str>) -> Result<Content> {
         let Header { adm, field, channels, .. } = &self.header;
-        Ok(
-            match adm.read(&self.path, *channels, programme).map_err(|error| Error::io(&self.path, &error))? {
-                Content::Channels if !field.is_empty() => Content::Master(Master::of_field(field.clone())),
-                content => content,
-            },
-        )
+        match adm.read(&self.path, *channels, programme).map_err(|error| Error::io(&self.path, &error))? {
+            Content::Channels if !field.is_empty() => Ok(Content::Master(Master::of_field(field.clone()))),
+            content => Ok(content),
+        }
     }
 
     /// Whether the file says which loudspeaker each channel is for.
@@ -165,29 +162,28 @@ impl Reader {
 
     /// Once the end has been read: what was wrong with a file that could be read all the same.
     pub fn warning(&self) -> Option<Error> {
-        let outcome =
-            if self.fault()?.contains("cut short") { "what it holds was used" } else { "silence was put in" };
-        self.fault().map(|fault| Error::new(&self.path, format!("{fault}; {outcome}")))
+        let message = match self.damage()? {
+            Damage::Truncated(cause) => format!("{cause}; what it holds was used"),
+            Damage::Concealed(cause) => format!("{cause}; silence was put in"),
+        };
+        Some(Error::new(&self.path, message))
     }
 
-    pub(super) fn fault(&self) -> Option<String> {
+    pub(super) fn damage(&self) -> Option<Damage> {
         let seconds = |frames: u64| frames as f64 / f64::from(self.header.rate);
-        match (self.decoder.damage(), self.header.frames) {
-            (_, Some(promised)) if self.is_cut_short() => Some(format!(
+        if let Some(promised) = self.header.frames
+            && self.ended
+            && self.frames_decoded < promised
+        {
+            return Some(Damage::Truncated(format!(
                 "the file is cut short or damaged: it holds {:.3} s of {:.3} s",
                 seconds(self.frames_decoded),
                 seconds(promised)
-            )),
-            (Some(damage), _) => Some(damage),
-            _ if self.not_finite > 0 => {
-                Some(format!("{} of its samples are NaN or infinite", self.not_finite))
-            }
-            _ => None,
+            )));
         }
-    }
-
-    fn is_cut_short(&self) -> bool {
-        self.ended && self.header.frames.is_some_and(|promised| self.frames_decoded < promised)
+        let not_finite =
+            || Damage::Concealed(format!("{} of its samples are NaN or infinite", self.not_finite));
+        self.decoder.damage().or_else(|| (self.not_finite > 0).then(not_finite))
     }
 
     fn decode(&mut self) -> io::Result<()> {

@@ -7,6 +7,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::meta::{MetadataReader, StandardTag, Tag};
 use symphonia::default::meta::Id3v2Reader;
 
+use super::chunks::riff_chunk;
 use super::stream::field;
 use crate::input::guarded;
 
@@ -29,12 +30,22 @@ impl Field {
 
     /// Its name in a Vorbis comment.
     pub(super) fn name(self) -> &'static str {
-        ["TITLE", "ARTIST", "ALBUM", "TRACKNUMBER"][self as usize]
+        match self {
+            Self::Title => "TITLE",
+            Self::Artist => "ARTIST",
+            Self::Album => "ALBUM",
+            Self::Track => "TRACKNUMBER",
+        }
     }
 
     /// Its name in a WAV's `INFO` list.
     fn riff_name(self) -> &'static [u8; 4] {
-        [b"INAM", b"IART", b"IPRD", b"ITRK"][self as usize]
+        match self {
+            Self::Title => b"INAM",
+            Self::Artist => b"IART",
+            Self::Album => b"IPRD",
+            Self::Track => b"ITRK",
+        }
     }
 }
 
@@ -129,14 +140,15 @@ impl Tags {
     }
 
     /// A WAV's whole `LIST` chunk; nothing if there are no tags.
-    pub(super) fn riff_chunk(&self) -> Vec<u8> {
-        let chunk = |name: &[u8], body: &[u8]| {
-            [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
-        };
-        let entries =
-            self.iter().flat_map(|(field, text)| chunk(field.riff_name(), &[text.as_bytes(), &[0]].concat()));
-        let entries: Vec<u8> = entries.collect();
-        if entries.is_empty() { entries } else { chunk(b"LIST", &[b"INFO".as_slice(), &entries].concat()) }
+    pub(super) fn riff_info(&self) -> Vec<u8> {
+        let entry =
+            |(field, text): (Field, &str)| riff_chunk(field.riff_name(), format!("{text}\0").as_bytes());
+        let entries: Vec<u8> = self.iter().flat_map(entry).collect();
+        if entries.is_empty() {
+            entries
+        } else {
+            riff_chunk(b"LIST", &[b"INFO".as_slice(), &entries].concat())
+        }
     }
 }
 

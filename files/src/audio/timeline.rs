@@ -6,7 +6,7 @@ use symphonia::core::formats::{MediaInfo, Track};
 use symphonia::core::meta::Tag;
 use symphonia::core::units::{Duration, TimeBase, Timestamp};
 
-use super::decoder::{Header, LONGEST_HOLE, foreign};
+use super::decoder::{Header, MAX_GAP_FRAMES, unsupported};
 use super::mp4::{self, Edit, Movie};
 
 /// A film's times are rounded, and its clock is not quite the sound's. A packet must be this late to leave a gap.
@@ -59,7 +59,7 @@ impl Timeline {
             tags.iter().find_map(|tag| mp4::itunes_gapless(&tag.raw.key, &tag.raw.value.to_string()));
         let (lead, skip, length) = match (movie.edits.iter().find(|edit| edit.track == track.id), itunes) {
             (Some(Edit { has_cuts: true, .. }), _) => {
-                return Err(foreign("a film that is cut by an edit list"));
+                return Err(unsupported("a film that is cut by an edit list"));
             }
             (None | Some(Edit { skip_s: 0.0, .. }), Some((delay, length))) => {
                 (0, delay as i64, Some(length as i64))
@@ -137,7 +137,7 @@ impl Timeline {
         let stated = self.time(ticks).saturating_sub(self.origin);
         let after = |frame: i64| stated.max(self.start).saturating_sub(frame.max(0)).max(0).unsigned_abs();
         if !self.is_film {
-            return (stated, self.next_frame.map_or(0, after).min(LONGEST_HOLE));
+            return (stated, self.next_frame.map_or(0, after).min(MAX_GAP_FRAMES));
         }
         // The first packet's time is only rounded, and by FFmpeg also moved by the delay.
         let slack = match self.next_frame {

@@ -2,13 +2,13 @@
 
 use std::io;
 
-use super::chunks::{Chunks, Form};
-use super::decoder::{Header, foreign};
+use super::chunks::{ChunkFormat, Chunks};
+use super::decoder::{Header, unsupported};
 use super::layout;
 use super::pcm::{Coding, Storage};
 use super::stream::{Stream, field};
 use crate::error::invalid;
-use crate::scene::{adm, marks};
+use crate::scene::{adm, field_tags};
 
 /// The format tags of a `fmt ` chunk.
 pub(super) const PCM_TAG: u16 = 1;
@@ -23,7 +23,7 @@ const WANTED: &[&[u8; 4]] = &[b"fmt ", b"ds64", b"LIST", b"id3 ", b"ID3 ", b"chn
 const NO_LENGTH: u64 = 1 << 62;
 
 /// Reads up to the first sample.
-pub(super) fn header(form: Form, stream: &mut Stream) -> io::Result<(Header, Storage)> {
+pub(super) fn header(form: ChunkFormat, stream: &mut Stream) -> io::Result<(Header, Storage)> {
     let riff_length = u32::from_le_bytes(field(stream.peek(8)?, 4));
     let mut chunks = Chunks::up_to(form, b"data", WANTED, stream)?;
     let format = chunks.first(b"fmt ");
@@ -31,7 +31,7 @@ pub(super) fn header(form: Form, stream: &mut Stream) -> io::Result<(Header, Sto
         format.ok_or_else(|| invalid("the WAV file is damaged: its sound comes before its format"))?,
     )?;
     let length = match form {
-        Form::Wave64 => Some(chunks.sound_length).filter(|length| (1..NO_LENGTH).contains(length)),
+        ChunkFormat::Wave64 => Some(chunks.sound_length).filter(|length| (1..NO_LENGTH).contains(length)),
         _ => riff_sound_length(&chunks, riff_length, stream.position() - 8),
     };
     if let Some(length) = length {
@@ -46,7 +46,7 @@ pub(super) fn header(form: Form, stream: &mut Stream) -> io::Result<(Header, Sto
     }
     for notes in chunks.all(b"iXML").chain(chunks.all(b"bext")) {
         if header.field.is_empty() {
-            header.field = marks::of_notes(notes, header.channels);
+            header.field = field_tags::of_notes(notes, header.channels);
         }
     }
     header.adm =
@@ -83,10 +83,10 @@ fn read_format(format: &[u8]) -> io::Result<(Header, Storage)> {
         (FLOAT_TAG, 8) => Coding::Float64,
         (A_LAW_TAG, 1) => Coding::ALaw,
         (MU_LAW_TAG, 1) => Coding::MuLaw,
-        (MS_ADPCM_TAG | IMA_ADPCM_TAG, _) => return Err(foreign("a WAV in ADPCM")),
-        _ => return Err(foreign(format!("a WAV in coding {tag:#06x} with {bits} bits"))),
+        (MS_ADPCM_TAG | IMA_ADPCM_TAG, _) => return Err(unsupported("a WAV in ADPCM")),
+        _ => return Err(unsupported(format!("a WAV in coding {tag:#06x} with {bits} bits"))),
     };
-    let (speakers, field) = (layout::of_mask(mask), marks::of_b_format(format, channels));
+    let (speakers, field) = (layout::of_mask(mask), field_tags::of_b_format(format, channels));
     let header = Header { speakers, field, ..Header::new(rate, channels) };
     Ok((header, Storage { coding, big_endian: false }))
 }

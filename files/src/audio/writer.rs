@@ -1,14 +1,15 @@
 //! Writing WAV, which becomes RF64 (EBU Tech 3306) past 4 GB.
 
-use std::io::{self, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
+use super::chunks::riff_chunk;
 use super::tags::Tags;
 use super::wav::{FLOAT_TAG, PCM_TAG};
 use crate::output::Draft;
 use crate::{Error, Result};
 
-const FLOAT_BITS: u16 = 32;
+pub(super) const FLOAT_BITS: u16 = 32;
 /// Samples are gathered until there are this many bytes to write.
 const BUFFER_BYTES: usize = 256 << 10;
 
@@ -37,13 +38,13 @@ impl Writer {
         Self::with(path.as_ref(), rate, channels, FLOAT_BITS, &Tags::default())
     }
 
-    /// The same with tags, and with whole numbers if there are fewer bits than 32.
+    /// The same with tags, and with integers if there are fewer bits than 32.
     pub(super) fn with(path: &Path, rate: u32, channels: usize, bits: u16, tags: &Tags) -> Result<Self> {
         let Some(channels) = u16::try_from(channels).ok().filter(|count| (1..=u16::MAX / 4).contains(count))
         else {
             return Err(Error::new(path, format!("a WAV file cannot have {channels} channels")));
         };
-        let layout = Layout { rate, channels, bits, tags: tags.riff_chunk() };
+        let layout = Layout { rate, channels, bits, tags: tags.riff_info() };
         Ok(Self {
             path: path.to_owned(),
             draft: Draft::create(path)?,
@@ -58,8 +59,8 @@ impl Writer {
         self.interleave(channels, f32::to_le_bytes)
     }
 
-    /// Adds whole numbers that fit the file's bits.
-    pub(super) fn write_whole(&mut self, channels: &[impl AsRef<[i32]>]) -> Result<()> {
+    /// Adds integers that fit the file's bits.
+    pub(super) fn write_integers(&mut self, channels: &[impl AsRef<[i32]>]) -> Result<()> {
         self.interleave(channels, i32::to_le_bytes)
     }
 
@@ -75,7 +76,8 @@ impl Writer {
                 self.bytes.extend_from_slice(&bytes(channel.as_ref()[frame])[..width]);
             }
             if self.bytes.len() >= BUFFER_BYTES {
-                self.flush().map_err(|error| Error::io(&self.path, &error))?;
+                self.draft.file().write_all(&self.bytes).map_err(|error| Error::io(&self.path, &error))?;
+                self.bytes.clear();
             }
         }
         self.frames += frames as u64;
@@ -88,15 +90,12 @@ impl Writer {
         if self.layout.sound_bytes(self.frames) % 2 == 1 {
             self.bytes.push(0);
         }
-        (self.flush())
-            .and_then(|()| self.draft.file().rewind())
-            .and_then(|()| self.draft.file().write_all(&header))
-            .and_then(|()| self.draft.commit())
-            .map_err(|error| Error::io(&self.path, &error))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.draft.file().write_all(&self.bytes).map(|()| self.bytes.clear())
+        let failed = |error| Error::io(&self.path, &error);
+        let file = self.draft.file();
+        file.write_all(&self.bytes).map_err(failed)?;
+        file.rewind().map_err(failed)?;
+        file.write_all(&header).map_err(failed)?;
+        self.draft.commit().map_err(failed)
     }
 }
 
@@ -120,7 +119,6 @@ impl Layout {
         let is_long = riff_bytes >= u32::MAX.into();
         let short = |length: u64| if is_long { u32::MAX } else { length as u32 }.to_le_bytes();
         let long = |length: u64| if is_long { length } else { 0 }.to_le_bytes();
-        let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
         let is_float = self.bits == FLOAT_BITS;
         let format: [&[u8]; _] = [
             &if is_float { FLOAT_TAG } else { PCM_TAG }.to_le_bytes(),
@@ -132,13 +130,13 @@ impl Layout {
             if is_float { &[0; 2] } else { &[] },
         ];
         let lengths = [&long(riff_bytes)[..], &long(sound_bytes), &long(frames), &[0; 4]].concat();
-        let fact = if is_float { chunk(b"fact", &short(frames)) } else { Vec::new() };
+        let fact = if is_float { riff_chunk(b"fact", &short(frames)) } else { Vec::new() };
         let parts: [&[u8]; _] = [
             if is_long { b"RF64" } else { b"RIFF" },
             &short(riff_bytes),
             b"WAVE",
-            &chunk(if is_long { b"ds64" } else { b"JUNK" }, &lengths),
-            &chunk(b"fmt ", &format.concat()),
+            &riff_chunk(if is_long { b"ds64" } else { b"JUNK" }, &lengths),
+            &riff_chunk(b"fmt ", &format.concat()),
             &fact,
             &self.tags,
             b"data",
@@ -151,7 +149,7 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::audio::chunks::Form;
+    use crate::audio::chunks::ChunkFormat;
     use crate::audio::stream::Stream;
     use crate::audio::wav;
 
@@ -165,7 +163,8 @@ mod tests {
         {
             let bytes = layout.header(frames);
             assert_eq!((bytes.len() as u64, &bytes[..4]), (HEADER_BYTES, form.as_slice()));
-            let (read, _) = wav::header(Form::Riff, &mut Stream::of_pipe(io::Cursor::new(bytes))).unwrap();
+            let (read, _) =
+                wav::header(ChunkFormat::Riff, &mut Stream::of_pipe(std::io::Cursor::new(bytes))).unwrap();
             assert_eq!((read.rate, read.channels, read.frames), (48_000, 2, Some(frames)));
         }
     }

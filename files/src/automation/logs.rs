@@ -25,14 +25,16 @@ pub(super) fn is_opentracks(headings: &[&str]) -> bool {
 
 /// The columns of a quaternion's w, x, y and z, such as `qw` or `orientation.w` and their fellows.
 pub(super) fn quaternion_columns(headings: &[&str]) -> Option<[usize; 4]> {
-    let names: Vec<String> = headings.iter().take(256).map(|heading| folded(heading)).collect();
-    let fellows = |stem: &str, parts: [char; 4]| {
+    /// The search is quadratic in the number of columns.
+    const MAX_COLUMNS: usize = 256;
+    let names: Vec<String> = headings.iter().take(MAX_COLUMNS).map(|heading| folded(heading)).collect();
+    let with_stem = |stem: &str, parts: [char; 4]| {
         let [w, x, y, z] =
             parts.map(|part| names.iter().position(|name| name.strip_suffix(part) == Some(stem)));
         Some([w?, x?, y?, z?])
     };
-    let lettered = names.iter().find_map(|name| fellows(name.strip_suffix('w')?, ['w', 'x', 'y', 'z']));
-    lettered.or_else(|| fellows("q", ['0', '1', '2', '3']))
+    let lettered = names.iter().find_map(|name| with_stem(name.strip_suffix('w')?, ['w', 'x', 'y', 'z']));
+    lettered.or_else(|| with_stem("q", ['0', '1', '2', '3']))
 }
 
 /// Yaw, pitch and roll in degrees. A tracker that has lost the head may write four zeros, which are none.

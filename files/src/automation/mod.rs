@@ -21,7 +21,8 @@ const MAX_BYTES: usize = 100 << 20;
 /// Nobody writes so many rows by hand, and a tracker does in a second.
 const LEAST_LOG_ROWS: usize = 20;
 /// Times that run this many times as far as the sound, and past so many seconds, may be milliseconds.
-const SUSPECT_LENGTH: (f64, f64) = (3.0, 100.0);
+const SUSPECT_LENGTH_RATIO: f64 = 3.0;
+const SUSPECT_LENGTH_S: f64 = 100.0;
 
 /// A lane of values for each setting that moves.
 ///
@@ -65,7 +66,7 @@ impl Automation {
             && self.lanes.iter().any(|lane| lane.points.len() >= LEAST_LOG_ROWS);
         if is_a_log
             && self.lanes.iter().any(Lane::moves)
-            && self.span_s().is_some_and(|span| span.0 >= sound_s)
+            && self.span_s().is_some_and(|(first_s, _)| first_s >= sound_s)
         {
             self.count_from_the_first_row();
         }
@@ -91,7 +92,7 @@ impl Automation {
                 "{}: it lies outside the sound, and so moves nothing; {extent}",
                 outside.join(", ")
             ));
-        } else if !self.knows_time_unit && last_s > (SUSPECT_LENGTH.0 * sound_s).max(SUSPECT_LENGTH.1) {
+        } else if !self.knows_time_unit && last_s > (SUSPECT_LENGTH_RATIO * sound_s).max(SUSPECT_LENGTH_S) {
             self.warn(format!("{extent}; if they are milliseconds, head the column \"time (ms)\""));
         }
     }

@@ -8,7 +8,7 @@ use csv::{ReaderBuilder, StringRecord};
 use super::columns::{Columns, names_a_setting, names_the_time};
 use super::logs;
 use super::values::Values;
-use crate::number::{Mark, evident_mark};
+use crate::number::{DecimalMark, evident_mark};
 use crate::{Error, Result};
 
 /// The most values in all lanes together: two hours of six lanes at 180 rows a second.
@@ -107,14 +107,14 @@ impl<'a> Table<'a> {
     }
 
     /// The mark that the numbers show, or else the one that goes with the separator.
-    fn decimal_mark(self, columns: &Columns) -> Option<Mark> {
+    fn decimal_mark(self, columns: &Columns) -> Option<DecimalMark> {
         let shown = self.records().skip(1).take(ROWS_THAT_SHOW_THE_MARK).find_map(|(_, record)| {
             let cells = self.cells(record.as_ref()?);
             let mut read = columns.values().chain([&columns.time]);
             read.find_map(|column| evident_mark(cells.get(column.index)?))
         });
         let has_commas = || self.text.split_once('\n').is_some_and(|(_, rows)| rows.contains(','));
-        shown.or_else(|| (self.separator == b';' && has_commas()).then_some(Mark::Comma))
+        shown.or_else(|| (self.separator == b';' && has_commas()).then_some(DecimalMark::Comma))
     }
 
     fn is_comment(self, line: usize, record: &StringRecord) -> bool {

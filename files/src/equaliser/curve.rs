@@ -1,43 +1,59 @@
 //! Levels over frequency as a table, such as REW's export of a measurement and AutoEq's CSV files.
 
-use super::Meaning;
+use super::meaning::Meaning;
 use crate::text::quoted;
 use crate::value::folded;
 
 /// Fewer points than this are no curve.
 const LEAST_POINTS: usize = 2;
 /// A table must reach into this band, or its first column is something else than hertz.
-const HEARD_HZ: std::ops::Range<f32> = 50.0..16_000.0;
+const AUDIBLE_HZ: std::ops::Range<f32> = 50.0..16_000.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub hz: f32,
+    pub db: f32,
+}
 
 /// Straight lines between points on a logarithmic axis, held beyond the first and the last.
-pub(super) struct Curve(Vec<(f32, f32)>);
+pub(super) struct Curve(Vec<Point>);
 
 impl Curve {
-    /// From frequencies and levels in any order.
-    pub(super) fn new(mut points: Vec<(f32, f32)>) -> Option<Self> {
-        points.retain(|&(hz, db)| hz > 0.0 && hz.is_finite() && db.is_finite());
-        points.sort_by(|one, other| one.0.total_cmp(&other.0));
-        points.dedup_by_key(|point| point.0);
+    /// From points in any order.
+    pub(super) fn new(mut points: Vec<Point>) -> Option<Self> {
+        points.retain(|point| point.hz > 0.0 && point.hz.is_finite() && point.db.is_finite());
+        points.sort_by(|one, other| one.hz.total_cmp(&other.hz));
+        points.dedup_by_key(|point| point.hz);
         (points.len() >= LEAST_POINTS).then_some(Self(points))
     }
 
     /// The level around each of these rising frequencies. Where the points are denser, their powers are averaged.
     pub(super) fn at(&self, frequencies: &[f32]) -> Vec<f32> {
         let half_step = (frequencies[1] / frequencies[0]).sqrt();
-        let below = |hz: f32| self.0.partition_point(|point| point.0 < hz);
-        let level = |&hz: &f32| match &self.0[below(hz / half_step)..below(hz * half_step)] {
-            [] | [_] => {
-                let above = below(hz).clamp(1, self.0.len() - 1);
-                let (low, high) = (self.0[above - 1], self.0[above]);
-                let share = ((hz / low.0).ln() / (high.0 / low.0).ln().max(1e-9)).clamp(0.0, 1.0);
-                low.1 + share * (high.1 - low.1)
-            }
-            around => {
-                let power: f64 = around.iter().map(|point| 10_f64.powf(f64::from(point.1) / 10.0)).sum();
-                10.0 * (power / around.len() as f64).log10() as f32
-            }
-        };
+        let level =
+            |&hz: &f32| match &self.0[self.count_below(hz / half_step)..self.count_below(hz * half_step)] {
+                [] | [_] => self.interpolated(hz),
+                around => {
+                    let power: f64 = around.iter().map(|point| 10_f64.powf(f64::from(point.db) / 10.0)).sum();
+                    10.0 * (power / around.len() as f64).log10() as f32
+                }
+            };
         frequencies.iter().map(level).collect()
+    }
+
+    fn count_below(&self, hz: f32) -> usize {
+        self.0.partition_point(|point| point.hz < hz)
+    }
+
+    fn interpolated(&self, hz: f32) -> f32 {
+        let above = self.count_below(hz).clamp(1, self.0.len() - 1);
+        let (low, high) = (self.0[above - 1], self.0[above]);
+        let share = ((hz / low.hz).ln() / (high.hz / low.hz).ln().max(1e-9)).clamp(0.0, 1.0);
+        low.db + share * (high.db - low.db)
+    }
+
+    fn is_audible(&self) -> bool {
+        self.0[0].hz < AUDIBLE_HZ.end && self.0[self.0.len() - 1].hz >= AUDIBLE_HZ.start
     }
 }
 
@@ -111,11 +127,9 @@ pub(super) fn read(text: &str) -> Result<(Meaning, Curve), (usize, String)> {
             "" if row.len() > index => Ok(f32::NAN),
             text => number(text).ok_or_else(|| (line, format!("{} is not a level in dB", quoted(text)))),
         };
-        points.push((hz, level(columns.level)? - columns.target.map_or(Ok(0.0), level)?));
+        points.push(Point { hz, db: level(columns.level)? - columns.target.map_or(Ok(0.0), level)? });
     }
-    let is_heard =
-        |curve: &Curve| curve.0.iter().any(|point| point.0 >= HEARD_HZ.start) && curve.0[0].0 < HEARD_HZ.end;
     let nothing = "this is neither a table of frequencies in Hz and levels in dB, nor a list of filters such as \
                    \"Filter: ON PK Fc 1000 Hz Gain -3 dB Q 1\"";
-    Ok((columns.meaning, Curve::new(points).filter(is_heard).ok_or((1, nothing.to_owned()))?))
+    Ok((columns.meaning, Curve::new(points).filter(Curve::is_audible).ok_or((1, nothing.to_owned()))?))
 }

@@ -4,7 +4,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::biquad::{Biquad, Shape};
-use super::curve::{Curve, number};
+use super::curve::{Curve, Point, number};
 use crate::text::quoted;
 
 /// REW writes up to 30, and AutoEq 10.
@@ -12,12 +12,16 @@ const MAX_FILTERS: usize = 1_000;
 /// What Equalizer APO gives a shelf and a notch that have no Q.
 const USUAL_SLOPE: f64 = 0.9;
 const NOTCH_Q: f64 = 30.0;
+/// No filter is meant to have this much, up or down.
+const MAX_GAIN_DB: f64 = 200.0;
 /// Commands that change the sound in ways that are not followed here.
 const UNFOLLOWED: [&str; 6] = ["include", "convolution", "copy", "if", "loudnesscorrection", "vstplugin"];
 
 /// The left and the right gain at these frequencies; `None` if the text has no filters. A fault comes with its line.
 pub(super) fn gains_db(text: &str, hz: &[f32], rate: f32) -> Result<Option<[Vec<f32>; 2]>, (usize, String)> {
-    let (mut gains_db, mut sides, mut count) = ([vec![0.0; hz.len()], vec![0.0; hz.len()]], [true; 2], 0);
+    let mut gains_db = [vec![0.0; hz.len()], vec![0.0; hz.len()]];
+    let mut sides = [true; 2];
+    let mut count = 0;
     for (line, text) in (1..).zip(text.lines()) {
         let Some((command, rest)) = text.split_once(':') else { continue };
         let command =
@@ -68,7 +72,7 @@ fn preamp(text: &str) -> Result<f32, String> {
 fn graphic(text: &str) -> Result<Curve, String> {
     let point = |text: &str| {
         let (hz, db) = text.trim().split_once(' ')?;
-        number(hz).zip(number(db.trim()))
+        Some(Point { hz: number(hz)?, db: number(db.trim())? })
     };
     let points: Option<Vec<_>> = text.split(';').filter(|text| !text.trim().is_empty()).map(point).collect();
     points
@@ -116,7 +120,7 @@ fn filter(text: &str) -> Result<Option<Biquad>, String> {
         (None, _) if is_shelf => Biquad::shelf_q(gain_db, slope.unwrap_or(USUAL_SLOPE)),
         (None, _) => FRAC_1_SQRT_2,
     };
-    if !(q > 0.0 && q.is_finite() && hz > 0.0 && hz.is_finite() && gain_db.abs() < 200.0) {
+    if !(q > 0.0 && q.is_finite() && hz > 0.0 && hz.is_finite() && gain_db.abs() < MAX_GAIN_DB) {
         return Err("the filter's frequency, gain or Q is impossible".into());
     }
     // With a slope and no C, the frequency is that of the shelf's corner, and not of its middle.

@@ -3,11 +3,13 @@
 mod biquad;
 mod curve;
 mod filter_list;
+mod meaning;
 
 use std::path::Path;
 
 use earbeam_dsp::Equaliser;
 
+use self::meaning::{Meaning, has_autoeqs_name};
 use crate::{Error, Result, audio, sofa, text};
 
 /// The longest response in an audio file: 22 s at 48 kHz.
@@ -18,13 +20,6 @@ const MAX_TEXT_BYTES: usize = 64 << 20;
 const TEXT_RATE: f32 = 48_000.0;
 /// AutoEq leaves the peak of its filters 0.1 to 0.5 dB under 1.
 const AUTOEQ_PEAK_DB: std::ops::RangeInclusive<f32> = -0.9..=-0.05;
-
-/// What a file's levels mean.
-#[derive(Clone, Copy, PartialEq)]
-enum Meaning {
-    Response,
-    Correction,
-}
 
 /// Reads what is to be done for headphones or loudspeakers.
 ///
@@ -50,7 +45,7 @@ fn from_text(path: &Path) -> Result<Equaliser> {
             (meaning, [curve.at(&hz), curve.at(&hz)])
         }
     };
-    let made = match named(path).unwrap_or(meaning) {
+    let made = match Meaning::named(path).unwrap_or(meaning) {
         Meaning::Response => Equaliser::flattening(hz, levels_db),
         Meaning::Correction => Equaliser::correcting(hz, levels_db),
     };
@@ -72,29 +67,13 @@ fn from_audio(path: &Path) -> Result<Equaliser> {
     // No two ears are measured alike to the last bit, and no measurement peaks just there.
     let peak_db = levels_db[0].iter().copied().fold(f32::MIN, f32::max);
     let is_autoeqs = has_autoeqs_name(path) || (has_twins && AUTOEQ_PEAK_DB.contains(&peak_db));
-    let made = match named(path).unwrap_or(if is_autoeqs { Meaning::Correction } else { Meaning::Response }) {
+    let made = match Meaning::named(path).unwrap_or(if is_autoeqs {
+        Meaning::Correction
+    } else {
+        Meaning::Response
+    }) {
         Meaning::Response => Equaliser::from_responses(rate, &responses),
         Meaning::Correction => Equaliser::correcting(hz, levels_db),
     };
     made.map_err(|error| Error::new(path, error))
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn named(path: &Path) -> Option<Meaning> {
-    match stem(path).rsplit_once('.')?.1 {
-        "response" => Some(Meaning::Response),
-        "correction" => Some(Meaning::Correction),
-        _ => None,
-    }
-}
-
-/// Such as `Sennheiser HD 650 minimum phase 48000Hz`.
-fn has_autoeqs_name(path: &Path) -> bool {
-    let name: String = stem(path).chars().filter(char::is_ascii_alphanumeric).collect();
-    let after = |words: &str| name.split_once(words).map(|(_, rest)| rest);
-    let rate = after("minimumphase").or(after("linearphase")).and_then(|rest| rest.split_once("hz"));
-    rate.is_some_and(|(rate, _)| rate.parse::<u32>().is_ok())
 }

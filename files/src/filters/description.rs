@@ -29,12 +29,12 @@ impl Default for Description {
 }
 
 /// Whether a text has a key that only a description has.
-pub(super) fn is_one(text: &str) -> bool {
+pub(crate) fn is_description(text: &str) -> bool {
     keys(text).iter().any(|key| matches!(key.as_str(), "inputs" | "speakers" | "delay"))
 }
 
 pub(super) fn is_preset(text: &str) -> bool {
-    !is_one(text) && keys(text).iter().any(|key| Setting::named(key).is_some())
+    !is_description(text) && keys(text).iter().any(|key| Setting::named(key).is_some())
 }
 
 fn keys(text: &str) -> Vec<String> {
@@ -42,7 +42,7 @@ fn keys(text: &str) -> Vec<String> {
 }
 
 impl Description {
-    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+    pub(super) fn parse(text: &str, path: &Path) -> Result<Self> {
         let source = Source { text, path };
         let table = DeTable::parse(text)
             .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
@@ -57,7 +57,7 @@ impl Description {
                 return Err(source.error(value.span().start, cause));
             }
         }
-        source.known(table, &KEYS)?;
+        source.refuse_unknown(table, &KEYS)?;
         let count =
             |key, least, most| table.get(key).map(|value| source.count(key, value, least, most)).transpose();
         let inputs = count("inputs", 1, 4)?.unwrap_or(2);
@@ -74,7 +74,7 @@ impl Description {
     }
 
     /// The number of loudspeakers in a WAV with so many channels.
-    pub fn speakers_in(&self, channels: usize) -> Result<usize, String> {
+    pub(super) fn speakers_in(&self, channels: usize) -> Result<usize, String> {
         let (inputs, sets, most) = (self.inputs, 1 + self.favoured.len(), FilterSet::MAX_SPEAKERS);
         let speakers = self.speakers.unwrap_or(channels / (inputs * sets));
         if (1..=most).contains(&speakers) && channels == inputs * speakers * sets {
@@ -90,7 +90,7 @@ impl Description {
     }
 
     /// The delay in samples of a WAV with this rate and length.
-    pub fn delay_at(&self, rate: u32, taps: usize) -> Result<usize, String> {
+    pub(super) fn delay_at(&self, rate: u32, taps: usize) -> Result<usize, String> {
         let ratio = self.rate.map_or(1.0, |own| f64::from(rate) / own as f64);
         let delay = (self.delay as f64 * ratio).round() as usize;
         if delay < taps.max(1) {
@@ -125,11 +125,10 @@ struct Source<'a> {
 
 impl Source<'_> {
     fn error(&self, offset: usize, cause: impl fmt::Display) -> Error {
-        let line = 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        Error::new(self.path, cause).at_line(line)
+        Error::new(self.path, cause).at_line(text::line_at(self.text, offset))
     }
 
-    fn known(&self, table: &DeTable<'_>, keys: &[&str]) -> Result<()> {
+    fn refuse_unknown(&self, table: &DeTable<'_>, keys: &[&str]) -> Result<()> {
         let Some(key) = table.keys().find(|key| !keys.contains(&key.get_ref().as_ref())) else {
             return Ok(());
         };
@@ -177,7 +176,7 @@ impl Source<'_> {
         };
         let direction = |entry: &Spanned<DeValue<'_>>| {
             let table = entry.get_ref().as_table().ok_or_else(misshapen)?;
-            self.known(table, &["azimuth", "elevation"])?;
+            self.refuse_unknown(table, &["azimuth", "elevation"])?;
             let azimuth = table
                 .get("azimuth")
                 .ok_or_else(|| self.error(entry.span().start, "this set has no azimuth"))?;

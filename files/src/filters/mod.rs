@@ -9,6 +9,7 @@ mod hesuvi;
 use std::path::{Path, PathBuf};
 
 use description::Description;
+pub(crate) use description::is_description;
 use earbeam_dsp::{Direction, FilterSet};
 use realfft::RealFftPlanner;
 
@@ -36,21 +37,21 @@ pub fn load(path: impl AsRef<Path>) -> Result<FilterSet> {
 /// Like [`load`], with what the user should know of how the file was taken.
 #[doc(hidden)]
 pub fn load_with_remark(path: &Path) -> Result<(FilterSet, Option<&'static str>)> {
-    let is_description = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    let (wav, toml) = if is_description {
+    let names_description = input::has_extension(path, "toml");
+    let (wav, toml) = if names_description {
         (path.with_extension("wav"), path.to_owned())
     } else {
         (path.to_owned(), description_path(path))
     };
     let sound = audio::read_at_most(&wav, FilterSet::MAX_TAPS)?;
-    let description = if is_description || toml.exists() { read_description(&toml)? } else { None };
-    if let Some(pair) = hesuvi::front_pair(&sound).filter(|_| description.is_none()) {
-        let set = FilterSet::new(sound.rate, 0, pair).map_err(|error| Error::new(&wav, error))?;
-        refuse_recording(&sound).map_err(|cause| Error::new(&wav, cause))?;
-        return Ok((set, Some(HESUVI_REMARK)));
-    }
+    let description = if names_description || toml.exists() { read_description(&toml)? } else { None };
     if description.is_none() {
+        let pair = hesuvi::front_pair(&sound).map(|pair| FilterSet::new(sound.rate, 0, pair));
+        let pair = pair.transpose().map_err(|error| Error::new(&wav, error))?;
         refuse_recording(&sound).map_err(|cause| Error::new(&wav, cause))?;
+        if let Some(pair) = pair {
+            return Ok((pair, Some(HESUVI_REMARK)));
+        }
     }
     // Where the two files do not fit together, the one that a person can mend is named.
     let blamed = if description.is_some() { &toml } else { &wav };
@@ -93,10 +94,10 @@ fn refuse_recording(sound: &audio::Audio) -> Result<(), String> {
 /// Refuses a name under which [`save`] would destroy another kind of file, such as a preset of the same name.
 pub fn check_destination(path: impl AsRef<Path>) -> Result<()> {
     let (path, toml) = (path.as_ref(), description_path(&path));
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
+    if !input::has_extension(path, "wav") {
         return Err(Error::new(path, "a filter file's name must end in .wav"));
     }
-    if toml.exists() && !read_text(&toml).is_ok_and(|text| description::is_one(&text)) {
+    if toml.exists() && !read_text(&toml).is_ok_and(|text| is_description(&text)) {
         let cause =
             "the filters' description would replace this file, which is something else; choose another name";
         return Err(Error::new(toml, cause));
@@ -145,13 +146,7 @@ pub fn save_unchecked(
 
 fn read_text(path: &Path) -> Result<String> {
     input::refuse_special(path)?;
-    // Text pasted from a web page has no-break spaces, which TOML does not count as spaces.
-    Ok(text::read(path, MAX_DESCRIPTION_BYTES)?.replace('\u{a0}', " "))
-}
-
-/// Whether a text describes filters.
-pub(crate) fn is_description(text: &str) -> bool {
-    description::is_one(text)
+    Ok(text::with_plain_spaces(&text::read(path, MAX_DESCRIPTION_BYTES)?))
 }
 
 /// `None` for a preset: `room.toml` is a natural name for the one that plays `room.wav`.

@@ -29,12 +29,12 @@ impl Preset {
                 "this describes filters, and is no preset; play it with canceller=filters",
             ));
         }
-        if crate::fit::is_one(&text) {
+        if crate::fit::is_fit(&text) {
             return Err(Error::new(path, "this is a fitted head, and no preset; give it to head"));
         }
-        // Text pasted from a web page has no-break spaces, which TOML allows only inside quotation marks.
+        // A path may have a no-break space that is meant.
         let mut preset =
-            Self::parse(&text, path).or_else(|_| Self::parse(&text.replace('\u{a0}', " "), path))?;
+            Self::parse(&text, path).or_else(|_| Self::parse(&text::with_plain_spaces(&text), path))?;
         let folder = folder_of(path);
         for named in preset.paths.values_mut().filter(|named| !named.as_os_str().is_empty()) {
             let from_windows = folder.join(named.to_string_lossy().replace('\\', "/"));
@@ -87,9 +87,8 @@ impl Preset {
     }
 
     pub(super) fn parse(text: &str, path: &Path) -> Result<Self> {
-        let line_of = |offset: usize| text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
         let table = DeTable::parse(text).map_err(|error| {
-            let line = line_of(error.span().map_or(0, |span| span.start));
+            let line = text::line_of_error(text, &error);
             Error::new(path, syntax_error(text.lines().nth(line - 1).unwrap_or(""), error.message()))
                 .at_line(line)
         })?;
@@ -99,7 +98,7 @@ impl Preset {
         let mut preset = Self::default();
         for (key, value) in entries {
             let taken = preset.take(key.get_ref(), value.get_ref());
-            taken.map_err(|cause| Error::new(path, cause).at_line(line_of(key.span().start)))?;
+            taken.map_err(|cause| Error::new(path, cause).at_line(text::line_at(text, key.span().start)))?;
         }
         Ok(preset)
     }

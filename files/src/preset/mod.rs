@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use earbeam_dsp::{HeadModel, Kind, Layout, Setting, Settings};
 
-use crate::text::{most_like, quoted};
+use crate::text::{quoted, suggestion};
 use crate::value::{self, SettingError};
 
 const BUILT_IN: [(&str, &str); 9] = [
@@ -120,8 +120,7 @@ impl Preset {
                 (None, Some((file, what))) => {
                     let names = || choices[..file as usize].iter().map(|choice| choice.name);
                     let all = value::listed(names().chain([what]), "or");
-                    let guess = most_like(text, names()).map(|name| format!("; did you mean {name}?"));
-                    let cause = format!("{} is not {all}{}", quoted(text), guess.unwrap_or_default());
+                    let cause = format!("{} is not {all}{}", quoted(text), suggestion(text, names()));
                     return Err(SettingError::of(setting, cause));
                 }
                 _ => self.set(setting, value::choice(setting, choices, text)?),

@@ -50,10 +50,8 @@ pub struct Master {
     pub is_adm: bool,
     /// The names of all programmes, in the order of their ids.
     pub programmes: Vec<String>,
-    /// Which of them this is.
-    pub programme: usize,
     /// What the file asks for and does not get.
-    pub ignored: Vec<&'static str>,
+    pub(super) ignored: Vec<&'static str>,
 }
 
 impl Master {

@@ -3,10 +3,10 @@
 
 pub(crate) mod adm;
 mod block;
-pub(crate) mod marks;
+pub(crate) mod field_tags;
 mod master;
 mod performer;
-mod place;
+mod position;
 mod view;
 
 pub use master::Master;

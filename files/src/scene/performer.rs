@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use earbeam_dsp::Settings;
 use earbeam_dsp::sources::{Encoder, Source};
+use glam::FloatExt;
 
-use super::block::placing;
+use super::block::position_and_size;
 use super::master::{FIELD_CHANNELS, MOST_GAIN, Master, Object};
-use super::place::lerp;
 use super::view::{Sighting, View};
 
 /// The time in which a shown level falls to a third.
@@ -97,15 +97,16 @@ impl Performer {
         let fall = (-(frames as f32) / (FALL_S * self.clock.rate as f32)).exp();
         for (index, (object, level)) in self.master.objects.iter().zip(&mut self.levels).enumerate() {
             let end_s = self.clock.seconds(frames) - object.span_s.start;
-            let Some((place, size)) = placing(&object.blocks, end_s, piece_s) else { continue };
+            let Some((position, size)) = position_and_size(&object.blocks, end_s, piece_s) else { continue };
             let mut sound = [0.0; Encoder::FRAMES];
             let track = track(object.track).unwrap_or_default();
+            // Magnitudes are compared by their bits, here and for the peak, since integer folds are vectorised.
             let is_silent = track.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0;
             let sound = &mut sound[..if is_silent { 0 } else { frames }];
             apply_gain(object, self.clock, track, sound);
 
             // As in the reference renderer, distance leaves the level alone. Towards the middle a sound surrounds one.
-            let (direction, distance) = place.polar();
+            let (direction, distance) = position.polar();
             let spread = size.max((1.0 - distance).powi(3));
             self.encoder.add(
                 index,
@@ -141,7 +142,8 @@ fn apply_gain(object: &Object, clock: Clock, track: &[f32], sound: &mut [f32]) {
             }
         } else {
             for (frame, (sound, sample)) in heard.zip(samples) {
-                *sound = lerp(from, to, block.share_at(clock.seconds(frame) - offset_s)) * sample;
+                *sound =
+                    f32::lerp_monotonic(from, to, block.share_at(clock.seconds(frame) - offset_s)) * sample;
             }
         }
     }

@@ -8,7 +8,7 @@ use std::thread;
 
 use hdf5_pure::{AttrValue, Dataset, Datatype, File, FormatError};
 
-use super::source::Rationed;
+use super::source::BudgetedFile;
 use crate::error::invalid;
 use crate::{Error, Result, input};
 
@@ -27,7 +27,7 @@ const FILTERS: [u16; 4] = [1, 2, 3, 32_000];
 const UNWRITTEN: f32 = 1e30;
 
 pub(super) struct Container {
-    source: Rationed,
+    source: BudgetedFile,
     file: File,
     attributes: HashMap<String, AttrValue>,
 }
@@ -56,8 +56,8 @@ impl Container {
     fn open(file: std::fs::File) -> io::Result<Self> {
         let mut start = Vec::new();
         (&file).take(64).read_to_end(&mut start)?;
-        let source = Rationed::new(file)?;
-        source.allow(STRUCTURE_BYTES);
+        let source = BudgetedFile::new(file)?;
+        source.set_budget(STRUCTURE_BYTES);
         let file = File::from_source(source.clone()).map_err(|error| match error {
             hdf5_pure::Error::Format(FormatError::SignatureNotFound) => invalid(not_sofa(&start)),
             other => damaged(other),
@@ -101,7 +101,7 @@ impl Container {
             return Err(invalid(format!("{name} holds {count} numbers, and the limit is {max_values}")));
         }
         let stored_bytes = stored_bytes(name, &dataset, &shape)?;
-        self.source.allow(2 * (STRUCTURE_BYTES + stored_bytes));
+        self.source.set_budget(2 * (STRUCTURE_BYTES + stored_bytes));
         let values = dataset.read_f32().map_err(damaged)?;
         if values.len() as u64 != count {
             return Err(invalid(format!("the SOFA file is damaged: {name} is incomplete")));
@@ -116,7 +116,7 @@ impl Container {
     }
 
     fn dataset(&self, name: &str) -> io::Result<Option<Dataset>> {
-        self.source.allow(STRUCTURE_BYTES);
+        self.source.set_budget(STRUCTURE_BYTES);
         match self.file.dataset(name) {
             Err(hdf5_pure::Error::Format(FormatError::PathNotFound(_))) => Ok(None),
             found => found.map(Some).map_err(damaged),

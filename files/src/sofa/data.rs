@@ -30,7 +30,8 @@ impl Data {
         } else if file.has("Data.Real")? {
             let [real, imaginary] =
                 ["Data.Real", "Data.Imag"].map(|name| Rows::read(file, name, MAX_VALUES / 2));
-            let (rate, rows) = spectra::responses(&file.required("N", 1 << 16)?.values, real?, imaginary?)?;
+            let (rate, rows) =
+                spectra::responses(&file.required("N", spectra::MAX_BINS)?.values, real?, imaginary?)?;
             (checked(rate)?, rows)
         } else if file.has("Data.SOS")? {
             let rate = stated_rate(file)?;

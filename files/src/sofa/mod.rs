@@ -2,12 +2,12 @@
 
 mod container;
 mod data;
-mod places;
+mod positions;
 mod rows;
 mod source;
 mod spectra;
 
-use std::io::{self, Read};
+use std::io;
 use std::mem::take;
 use std::path::Path;
 
@@ -71,11 +71,11 @@ fn at_two_ears(file: &Container, refusal: fn(&str) -> io::Error) -> io::Result<R
     if shape.receivers != 2 {
         return Err(refusal("it was measured with one microphone, not at two ears"));
     }
-    let sources = places::sources(file, shape)?;
+    let sources = positions::sources(file, shape)?;
     if !sources.iter().all(|source| (LEAST_DISTANCE_M..f32::INFINITY).contains(&source.length())) {
         return Err(refusal("its positions put a source inside the head, or nowhere"));
     }
-    let poses = places::poses(file, shape.measurements)?;
+    let poses = positions::poses(file, shape.measurements)?;
     let measurements = sources.iter().enumerate().map(|(index, source)| {
         let row = |ear| shape.row(index / shape.emitters, ear, index % shape.emitters);
         Measurement {
@@ -94,9 +94,7 @@ fn at_two_ears(file: &Container, refusal: fn(&str) -> io::Error) -> io::Result<R
 #[doc(hidden)]
 pub fn is_sofa(path: &Path) -> Result<bool> {
     input::refuse_special(path)?;
-    let mut start = Vec::new();
-    input::open(path)?.take(4).read_to_end(&mut start).map_err(|error| Error::io(path, &error))?;
-    Ok(start == b"\x89HDF" || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("sofa")))
+    Ok(input::read_start(path, 4)? == b"\x89HDF" || input::has_extension(path, "sofa"))
 }
 
 /// The rate, and the responses of headphones or loudspeakers as `[channel][repeat][sample]`.
@@ -113,7 +111,7 @@ pub(crate) fn read_headphones(path: &Path) -> Result<(f32, Vec<Vec<Vec<f32>>>)> 
         let far_apart =
             |all: Vec<Vec3>| all.iter().any(|source| source.angle_between(all[0]) > ONE_DIRECTION_RAD);
         if shape.emitters > 1
-            || (content != Content::Headphones && places::sources(file, shape).is_ok_and(far_apart))
+            || (content != Content::Headphones && positions::sources(file, shape).is_ok_and(far_apart))
         {
             return refuse("a head's responses from many directions");
         }

@@ -1,7 +1,7 @@
-//! The file's bytes, rationed.
+//! The file's bytes, within a budget.
 //!
 //! HDF5 is a web of trees and pointers, and a damaged one can lead its parser round in circles. Whatever the
-//! parser does or keeps, it must read first, so a ration of reads bounds both its time and its memory.
+//! parser does or keeps, it must read first, so a budget of bytes bounds both its time and its memory.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -13,7 +13,7 @@ use hdf5_pure::{FormatError, Source};
 const LEAST_READ: u64 = 64;
 
 #[derive(Clone)]
-pub(super) struct Rationed {
+pub(super) struct BudgetedFile {
     length: u64,
     shared: Arc<Mutex<Shared>>,
 }
@@ -23,7 +23,7 @@ struct Shared {
     bytes_left: u64,
 }
 
-impl Rationed {
+impl BudgetedFile {
     pub(super) fn new(file: File) -> io::Result<Self> {
         Ok(Self {
             length: file.metadata()?.len(),
@@ -32,7 +32,7 @@ impl Rationed {
     }
 
     /// Sets how much may be read from now on.
-    pub(super) fn allow(&self, bytes: u64) {
+    pub(super) fn set_budget(&self, bytes: u64) {
         self.shared().bytes_left = bytes;
     }
 
@@ -51,7 +51,7 @@ impl Rationed {
     }
 }
 
-impl Source for Rationed {
+impl Source for BudgetedFile {
     fn len(&self) -> u64 {
         self.length
     }

@@ -14,7 +14,9 @@ use crate::error::invalid;
 const UNEVEN_STEP_HZ: f32 = 75.0;
 /// Frequencies are even if each step is within this share of the mean one.
 const EVEN_TOLERANCE: f32 = 0.05;
-const MAX_BINS: usize = 1 << 16;
+/// Steps of under 0.4 Hz at 48 kHz, and so over 2 s of response.
+pub(super) const MAX_BINS: usize = 1 << 16;
+const LEAST_BINS: usize = 8;
 /// The room left in front of the loudest moment.
 const LEAD_S: f32 = 0.002;
 /// With less than this share of their energy in the last eighth, the responses start after time 0 as they are.
@@ -25,8 +27,8 @@ pub(super) fn responses(hertz: &[f32], real: Rows, imaginary: Rows) -> io::Resul
     if real.shape != imaginary.shape || hertz.len() != real.shape.length {
         return Err(invalid("Data.Real, Data.Imag and the frequencies in N differ in shape"));
     }
-    if hertz.len() < 8 || hertz[0] < 0.0 || !hertz.is_sorted_by(|low, high| low < high) {
-        return Err(invalid("N does not hold at least 8 rising frequencies"));
+    if hertz.len() < LEAST_BINS || hertz[0] < 0.0 || !hertz.is_sorted_by(|low, high| low < high) {
+        return Err(invalid(format!("N does not hold at least {LEAST_BINS} rising frequencies")));
     }
     if imaginary.rows.iter().flatten().all(|&value| value == 0.0) {
         return Err(invalid("its spectra have no phase, and so no delay between the ears"));

@@ -63,6 +63,18 @@ fn a_measured_curve_is_inverted_as_each_program_and_each_country_writes_it() {
 }
 
 #[test]
+fn a_table_with_a_long_remark_in_russian_is_read_wherever_its_letters_fall() {
+    let scratch = Scratch::new();
+    // Each letter has two bytes, so one of the two indents has a letter across any place in the remark.
+    for indent in ["*", "* "] {
+        let text =
+            table(&format!("{indent}{}\n", "спектр".repeat(100)), |hz, db| format!("{hz:.2} {db:.2}"));
+        let [[low, middle], _] = gains_db(&scratch.file("curve.txt", text), [125.0, 1e3]);
+        assert_near([middle - low], [-6.0], indent);
+    }
+}
+
+#[test]
 fn filters_have_the_gains_that_define_them() {
     let scratch = Scratch::new();
     // A shelf has half its gain at its middle, a Butterworth filter -3 dB, and a peak half at its band's edges.

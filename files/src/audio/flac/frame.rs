@@ -1,4 +1,7 @@
 //! The header of a FLAC frame (RFC 9639, section 9.1).
+//!
+//! `flac_codec` reads one either without the stream's defaults, or only if it matches the stream. Here both are
+//! needed at once, to tell a change of format from damage.
 
 use symphonia::core::checksum::Crc8Ccitt;
 use symphonia::core::io::Monitor;
@@ -20,15 +23,15 @@ pub(super) struct FrameHeader {
     pub counts_samples: bool,
 }
 
-pub(super) fn starts_one(bytes: &[u8]) -> bool {
+pub(super) fn starts_with_sync(bytes: &[u8]) -> bool {
     matches!(bytes, [0xFF, 0xF8 | 0xF9, ..])
 }
 
 impl FrameHeader {
-    /// The header at the start of these bytes, if there is one and its checksum is right.
+    /// The header at the start of these bytes, if there is one and its CRC-8 is right.
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let (&[_, strategy, sizes, layout], mut rest) =
-            bytes.split_first_chunk().filter(|_| starts_one(bytes))?;
+            bytes.split_first_chunk().filter(|_| starts_with_sync(bytes))?;
         let mut take = |count: usize| {
             let taken = rest.split_off(..count)?;
             Some(taken.iter().fold(0, |higher: u64, &byte| higher << 8 | u64::from(byte)))
@@ -58,16 +61,10 @@ impl FrameHeader {
             _ => return None,
         };
         take(1)?;
-        let mut checksum = Crc8Ccitt::new(0);
-        checksum.process_buf_bytes(&bytes[..bytes.len() - rest.len()]);
+        let mut crc = Crc8Ccitt::new(0);
+        crc.process_buf_bytes(&bytes[..bytes.len() - rest.len()]);
         let rate = Some(rate).filter(|&rate| rate > 0);
-        (checksum.crc() == 0).then_some(Self {
-            length,
-            rate,
-            channels,
-            number,
-            counts_samples: strategy & 1 == 1,
-        })
+        (crc.crc() == 0).then_some(Self { length, rate, channels, number, counts_samples: strategy & 1 == 1 })
     }
 
     /// No encoder writes more than the samples as they are: at most 33 bits each, and a few bytes for each channel.

@@ -37,11 +37,11 @@ pub(super) fn read(stream: &mut Stream) -> io::Result<(Header, [u8; 34])> {
     let mut info = info.ok_or_else(|| invalid("the FLAC file is damaged: it has no format"))?;
     info[..ANY_SIZES.len()].copy_from_slice(&ANY_SIZES);
     // 20 bits of rate, 3 of channels, 5 of bits, and 36 of length.
-    let packed = u64::from_be_bytes(field(&info, 10));
-    let rate = (packed >> 44) as u32;
-    let channels = (packed >> 41 & 7) as usize + 1;
+    let encoded_tracks = u64::from_be_bytes(field(&info, 10));
+    let rate = (encoded_tracks >> 44) as u32;
+    let channels = (encoded_tracks >> 41 & 7) as usize + 1;
     let mut header = Header::new(rate, channels);
-    header.frames = Some(packed & ((1 << 36) - 1)).filter(|&frames| frames > 0);
+    header.frames = Some(encoded_tracks & ((1 << 36) - 1)).filter(|&frames| frames > 0);
     header.speakers = layout::of_mask(DEFAULT_MASKS[channels - 1]);
     for (name, value) in named_comments(&comments) {
         header.tags.add_named(name, value.as_bytes());

@@ -1,4 +1,4 @@
-//! FLAC. Symphonia decodes each frame, but they are found here, by their checksums alone: its own reader drops the
+//! FLAC. Symphonia decodes each frame, but they are found here, by their CRCs alone: its own reader drops the
 //! last one if a tag follows, and all that do not fit the file's header.
 
 mod frame;
@@ -15,15 +15,15 @@ use symphonia::core::units::{Duration, Timestamp};
 use symphonia::default::codecs::FlacDecoder;
 
 use self::frame::FrameHeader;
-use super::codec::plain;
-use super::decoder::{self, Decoder, Header, LONGEST_HOLE, Opened};
+use super::codec::io_error;
+use super::decoder::{self, Damage, Decoder, Header, MAX_GAP_FRAMES, Opened};
 use super::stream::Stream;
 use crate::error::invalid;
 use crate::input::guarded;
 
 /// Bytes that are read at a time, and the distance from which a seek decodes its way to the place.
 const STEP_BYTES: usize = 64 << 10;
-/// One byte in 65,536 has the right checksum by chance, and after a frame's true end so does each zero.
+/// One byte in 65,536 has the right CRC-16 by chance, and after a frame's true end so does each zero.
 const MAX_FALSE_ENDS: usize = 64;
 /// The bytes that may be tried in vain: this many, and so many for each that was decoded. That is far more than
 /// any damage takes, and stops a file that is nothing but headers.
@@ -54,7 +54,7 @@ impl Flac {
         let mut parameters = AudioCodecParameters::new();
         parameters.for_codec(CODEC_ID_FLAC).with_extra_data(info.into());
         let flac = Self {
-            decoder: FlacDecoder::try_new(&parameters, &Default::default()).map_err(plain)?,
+            decoder: FlacDecoder::try_new(&parameters, &Default::default()).map_err(io_error)?,
             first_byte: stream.position(),
             block: FrameHeader::parse(stream.peek(frame::MAX_BYTES)?).map_or(0, |first| first.length),
             stream,
@@ -103,12 +103,12 @@ impl Flac {
     /// The length of the frame that waits, if it is whole.
     fn frame_bytes(&mut self, frame: &FrameHeader, most: usize) -> Option<usize> {
         let (bytes, decoder) = (&self.bytes[self.used..], &mut self.decoder);
-        let is_followed = |end: &usize| *end == bytes.len() || frame::starts_one(&bytes[*end..]);
+        let is_followed = |end: &usize| *end == bytes.len() || frame::starts_with_sync(&bytes[*end..]);
         // The decoder would refuse a frame with more channels, which must not pass for damage.
         if frame.channels != self.header.channels {
-            return ends(&bytes[..most]).find(is_followed);
+            return crc_ends(&bytes[..most]).find(is_followed);
         }
-        // It leaves the checksum's two bytes alone, and fails if there is one byte less than it needs.
+        // It leaves the CRC's two bytes alone, and fails if there is one byte less than it needs.
         let resync_budget = &mut self.resync_budget;
         let mut decodes = |length: usize| {
             let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, &bytes[..length]);
@@ -116,8 +116,8 @@ impl Flac {
             *resync_budget = resync_budget.saturating_sub(if is_whole { 0 } else { length });
             is_whole
         };
-        let before_another = ends(&bytes[..most]).filter(is_followed).find(|&end| decodes(end - 2));
-        before_another.or_else(|| ends(&bytes[..most]).find(|&end| !decodes(end - 3) && decodes(end - 2)))
+        let before_another = crc_ends(&bytes[..most]).filter(is_followed).find(|&end| decodes(end - 2));
+        before_another.or_else(|| crc_ends(&bytes[..most]).find(|&end| !decodes(end - 3) && decodes(end - 2)))
     }
 
     fn first_sample(&mut self, frame: &FrameHeader) -> u64 {
@@ -138,14 +138,14 @@ impl Flac {
     }
 }
 
-/// Each length at which these bytes end in their own checksum.
-fn ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    /// A header, one constant sample and the checksum.
+/// Each length at which these bytes end in their own CRC-16.
+fn crc_ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    /// A header, one constant sample and the CRC.
     const SHORTEST: usize = 9;
-    let mut checksum = Crc16Ansi::new(0);
+    let mut crc = Crc16Ansi::new(0);
     let is_right = move |(length, &byte): (usize, &u8)| {
-        checksum.process_byte(byte);
-        (checksum.crc() == 0 && length >= SHORTEST).then_some(length)
+        crc.process_byte(byte);
+        (crc.crc() == 0 && length >= SHORTEST).then_some(length)
     };
     (1..).zip(bytes).filter_map(is_right).take(MAX_FALSE_ENDS)
 }
@@ -165,9 +165,11 @@ impl Decoder for Flac {
         let first = self.first_sample(&frame);
         let missing =
             if std::mem::take(&mut self.has_skipped) { first.saturating_sub(self.next_sample) } else { 0 };
-        let silence = missing.min(LONGEST_HOLE);
+        let silence = missing.min(MAX_GAP_FRAMES);
         self.lost_frames += silence;
-        decoder::prepend_silence(channels, silence);
+        for channel in channels {
+            channel.splice(..0, std::iter::repeat_n(0.0, silence as usize));
+        }
         self.next_sample = first + frame.length;
         Ok(())
     }
@@ -188,7 +190,7 @@ impl Decoder for Flac {
         })
     }
 
-    fn damage(&self) -> Option<String> {
+    fn damage(&self) -> Option<Damage> {
         decoder::lost(self.lost_frames, self.header.rate)
     }
 }

@@ -10,7 +10,7 @@ use super::speakers;
 use super::values::{gain_of, is_set, number, number_in, time_in};
 use super::xml::Element;
 use crate::scene::block::{self, Block};
-use crate::scene::place::Place;
+use crate::scene::position::Position;
 
 /// A channel that ends below this is an LFE.
 const LFE_HZ: f32 = 200.0;
@@ -57,8 +57,12 @@ impl Type {
 pub(super) enum Kind {
     Bed(Arc<[Block]>),
     Object(Arc<[Block]>),
-    /// The ACN number of a channel of a field, its weights unless they are its pack's, and its gain.
-    Harmonic(usize, Option<AmbisonicFormat>, f32),
+    /// A channel of a field. Without a normalization, it has its pack's.
+    Harmonic {
+        acn: usize,
+        normalization: Option<AmbisonicFormat>,
+        gain: f32,
+    },
     /// The left or the right.
     Ear(usize),
     /// With the words for it.
@@ -73,7 +77,7 @@ pub(super) struct Channel {
 
 /// A channel's blocks so far.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct ChannelBuilder {
     blocks: Vec<Block>,
     /// The loudspeaker that a label names.
     labelled: Option<Direction>,
@@ -81,24 +85,25 @@ pub(super) struct Draft {
     ignored: BTreeSet<&'static str>,
 }
 
-impl Draft {
+impl ChannelBuilder {
     pub(super) fn add(&mut self, block: &Element) -> io::Result<()> {
         let start_s = time_in(block, "rtime")?.unwrap_or(0.0);
-        let glide_s = match block.child("jumpPosition").filter(|_| is_set(block, "jumpPosition")) {
+        let interpolation_s = match block.child("jumpPosition").filter(|_| is_set(block, "jumpPosition")) {
             Some(jump) => time_in(jump, "interpolationLength")?.unwrap_or(0.0) as f32,
             None => f32::INFINITY,
         };
-        let place = place_of(block)?;
+        let position = position_of(block)?;
         let mut size = 0.0_f32;
         for extent in ["width", "height", "depth"] {
-            let whole = if extent != "depth" && matches!(place, Place::Polar(..)) { 360.0 } else { 1.0 };
+            let whole =
+                if extent != "depth" && matches!(position, Position::Polar(..)) { 360.0 } else { 1.0 };
             size = size.max(number_in(block, extent)?.unwrap_or(0.0) / whole);
         }
         self.blocks.push(Block {
             start_s,
             end_s: start_s + time_in(block, "duration")?.unwrap_or(f64::INFINITY),
-            glide_s,
-            place,
+            interpolation_s,
+            position,
             gain: gain_of(block)?,
             size: size.min(1.0),
         });
@@ -106,8 +111,8 @@ impl Draft {
             .labelled
             .or(block.children("speakerLabel").find_map(|label| speakers::labelled(&label.text)));
         if let Some((order, degree)) = number_in(block, "order")?.zip(number_in(block, "degree")?) {
-            let channel = usize::from((order * order + order + degree) as u16);
-            self.harmonic = Some((channel, weights_of(block))).filter(|_| degree.abs() <= order);
+            let acn = usize::from((order * order + order + degree) as u16);
+            self.harmonic = Some((acn, normalization_of(block))).filter(|_| degree.abs() <= order);
         }
         self.note_ignored(block);
         Ok(())
@@ -137,15 +142,15 @@ impl Draft {
                 let speaker =
                     format.children("frequency").any(is_low).then_some(speakers::LFE).or(self.labelled);
                 for block in &mut self.blocks {
-                    block.place = Place::Polar(speaker.unwrap_or(block.place.polar().0), 1.0);
-                    block.glide_s = 0.0;
+                    block.position = Position::Polar(speaker.unwrap_or(block.position.polar().0), 1.0);
+                    block.interpolation_s = 0.0;
                 }
                 Kind::Bed(self.blocks.into())
             }
             (Some(Type::Matrix), _) => Kind::Unplayable("matrix channels"),
             (Some(Type::Objects), _) => Kind::Object(self.blocks.into()),
-            (Some(Type::Hoa), Some((channel, weights))) => {
-                Kind::Harmonic(channel, weights, self.blocks[0].gain)
+            (Some(Type::Hoa), Some((acn, normalization))) => {
+                Kind::Harmonic { acn, normalization, gain: self.blocks[0].gain }
             }
             (Some(Type::Binaural), _) => {
                 let name = format.attribute("audioChannelFormatName").unwrap_or_default();
@@ -163,11 +168,15 @@ impl Channel {
         let digits = id.strip_prefix("AC_")?;
         let number = usize::from_str_radix(digits.get(4..)?, 16).ok()?;
         let kind = match digits.get(..4)? {
-            "0001" => Kind::Bed([Block::still(Place::Polar(speakers::common(number)?, 1.0))].into()),
+            "0001" => Kind::Bed([Block::still(Position::Polar(speakers::common(number)?, 1.0))].into()),
             "0004" => {
-                let weights =
+                let normalization =
                     [AmbisonicFormat::Ambix, AmbisonicFormat::N3d, AmbisonicFormat::Fuma].get(number >> 8)?;
-                Kind::Harmonic((number & 0xFF).checked_sub(1)?, Some(*weights), 1.0)
+                Kind::Harmonic {
+                    acn: (number & 0xFF).checked_sub(1)?,
+                    normalization: Some(*normalization),
+                    gain: 1.0,
+                }
             }
             "0005" if (1..=2).contains(&number) => Kind::Ear(number - 1),
             _ => return None,
@@ -176,8 +185,8 @@ impl Channel {
     }
 }
 
-/// The weights that a block or a pack names.
-pub(super) fn weights_of(element: &Element) -> Option<AmbisonicFormat> {
+/// The normalization that a block or a pack names.
+pub(super) fn normalization_of(element: &Element) -> Option<AmbisonicFormat> {
     match element.child("normalization")?.text.to_ascii_uppercase().as_str() {
         "N3D" => Some(AmbisonicFormat::N3d),
         "FUMA" => Some(AmbisonicFormat::Fuma),
@@ -186,7 +195,7 @@ pub(super) fn weights_of(element: &Element) -> Option<AmbisonicFormat> {
 }
 
 /// The coordinates' names tell their kind, since the `cartesian` flag is not always there.
-fn place_of(block: &Element) -> io::Result<Place> {
+fn position_of(block: &Element) -> io::Result<Position> {
     let (mut direction, mut distance, mut point) = (Direction::default(), 1.0, None);
     for position in block.children("position").filter(|position| position.attribute("bound").is_none()) {
         let value = number(position)?;
@@ -200,5 +209,5 @@ fn place_of(block: &Element) -> io::Result<Place> {
             _ => {}
         }
     }
-    Ok(point.map_or(Place::Polar(direction, distance), Place::Cartesian))
+    Ok(point.map_or(Position::Polar(direction, distance), Position::Cartesian))
 }

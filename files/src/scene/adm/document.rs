@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Read};
 
-use super::channel::{Channel, Draft};
-use super::damaged;
+use super::channel::{Channel, ChannelBuilder};
+use super::error::damaged;
 use super::values::{id, quoted};
 use super::xml::{self, BLOCK, Element};
 
@@ -34,10 +34,10 @@ pub(super) fn references<'a>(element: &'a Element, name: &'a str) -> impl Iterat
 
 impl Document {
     pub(super) fn read(bytes: impl Read) -> io::Result<Self> {
-        let (mut document, mut draft, mut blocks) = (Self::default(), Draft::default(), 0);
+        let (mut document, mut builder, mut blocks) = (Self::default(), ChannelBuilder::default(), 0);
         xml::read(bytes, |element| {
             if element.name != BLOCK {
-                document.keep(element, std::mem::take(&mut draft));
+                document.keep(element, std::mem::take(&mut builder));
                 return Ok(());
             }
             blocks += 1;
@@ -48,14 +48,14 @@ impl Document {
                 Some(id) => io::Error::new(error.kind(), format!("{error}, in the block {}", quoted(id))),
                 None => error,
             };
-            draft.add(&element).map_err(named)
+            builder.add(&element).map_err(named)
         })?;
-        refuse_circles(&document.objects, "audioObjectIDRef")?;
-        refuse_circles(&document.packs, "audioPackFormatIDRef")?;
+        refuse_cycles(&document.objects, "audioObjectIDRef")?;
+        refuse_cycles(&document.packs, "audioPackFormatIDRef")?;
         Ok(document)
     }
 
-    fn keep(&mut self, element: Element, blocks: Draft) {
+    fn keep(&mut self, element: Element, blocks: ChannelBuilder) {
         let Some(own_id) =
             element.attribute(&format!("{}ID", element.name)).or(element.attribute("UID")).map(id)
         else {
@@ -93,7 +93,7 @@ impl Document {
     }
 }
 
-fn refuse_circles(elements: &Elements, reference: &str) -> io::Result<()> {
+fn refuse_cycles(elements: &Elements, reference: &str) -> io::Result<()> {
     let mut heights = HashMap::new();
     for id in elements.keys() {
         height(elements, reference, id, 0, &mut heights)?;

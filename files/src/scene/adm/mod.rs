@@ -3,6 +3,7 @@
 mod channel;
 mod chna;
 mod document;
+mod error;
 mod selection;
 mod speakers;
 mod values;
@@ -13,9 +14,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
+use self::document::Document;
+use self::error::damaged;
 use super::Content;
 use crate::error::invalid;
-use document::Document;
 
 /// Where a WAV has its ADM.
 #[derive(Clone, Debug, Default)]
@@ -58,8 +60,4 @@ fn read_document(path: &Path, bytes: &Range<u64>, is_adm: bool) -> io::Result<Do
         [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Err(damaged("the XML is in UTF-16, where UTF-8 is wanted")),
         _ => Document::read(start.as_slice().chain(text)),
     }
-}
-
-fn damaged(cause: impl std::fmt::Display) -> io::Error {
-    invalid(format!("its ADM metadata cannot be played: {cause}"))
 }

@@ -6,17 +6,17 @@ use std::ops::Range;
 
 use earbeam_dsp::{AmbisonicFormat, Direction};
 
-use super::channel::{Kind, weights_of};
+use super::channel::{Kind, normalization_of};
 use super::chna::Entry;
-use super::damaged;
 use super::document::{Document, references};
+use super::error::damaged;
 use super::values::{gain_of, id, is_set, quoted, time_in};
 use super::xml::Element;
 use crate::error::invalid;
 use crate::scene::Content;
 use crate::scene::block::Block;
 use crate::scene::master::{ALWAYS, MOST_GAIN, Master, Object, Route};
-use crate::scene::place::Place;
+use crate::scene::position::Position;
 
 /// The most objects and channels in a programme. Atmos allows 128.
 const MAX_ITEMS: usize = 4_096;
@@ -94,15 +94,14 @@ pub(super) fn select(
     let mut master = Master::of(objects, routes);
     master.ignored.extend(ignored);
     master.programmes = programmes;
-    master.programme = programme;
     master.is_adm = true;
     Ok(Content::Master(master))
 }
 
 fn is_plain_stereo(object: &Object) -> bool {
-    let place = Place::Polar(Direction::new(if object.track == 0 { 30.0 } else { -30.0 }, 0.0), 1.0);
+    let position = Position::Polar(Direction::new(if object.track == 0 { 30.0 } else { -30.0 }, 0.0), 1.0);
     object.is_bed
-        && *object.blocks == [Block::still(place)]
+        && *object.blocks == [Block::still(position)]
         && (object.gain, object.span_s.start) == (1.0, 0.0)
 }
 
@@ -204,7 +203,7 @@ impl Selection<'_> {
                 self.objects.push(Object { track, blocks, span_s, gain, is_bed })
             }
             Kind::Ear(ear) => {
-                let side = Place::Polar(Direction::new([90.0, -90.0][ear], 0.0), 1.0);
+                let side = Position::Polar(Direction::new([90.0, -90.0][ear], 0.0), 1.0);
                 self.objects.push(Object {
                     track,
                     blocks: [Block::still(side)].into(),
@@ -214,9 +213,11 @@ impl Selection<'_> {
                 });
                 self.ears.push((track, ear));
             }
-            Kind::Harmonic(channel, weights, own_gain) => {
-                let weights = weights.or_else(|| weights_of(self.document.packs.get(pack)?));
-                let gain = gain * own_gain * to_sn3d(channel, weights.unwrap_or(AmbisonicFormat::Ambix));
+            Kind::Harmonic { acn: channel, normalization, gain: own_gain } => {
+                let normalization =
+                    normalization.or_else(|| normalization_of(self.document.packs.get(pack)?));
+                let gain =
+                    gain * own_gain * to_sn3d(channel, normalization.unwrap_or(AmbisonicFormat::Ambix));
                 self.routes.push(Route { track, channel, gain, span_s });
             }
             Kind::Unplayable(what) => drop(self.ignored.insert(what)),
@@ -225,9 +226,9 @@ impl Selection<'_> {
     }
 }
 
-/// ADM numbers its channels by ACN whatever their weights.
-fn to_sn3d(channel: usize, weights: AmbisonicFormat) -> f32 {
+/// ADM numbers its channels by ACN whatever their normalization.
+fn to_sn3d(channel: usize, normalization: AmbisonicFormat) -> f32 {
     let order = channel.isqrt();
-    let mut of_this_order = (order * order..).take(2 * order + 1).map(|each| weights.to_ambix(each));
+    let mut of_this_order = (order * order..).take(2 * order + 1).map(|each| normalization.to_ambix(each));
     of_this_order.find(|found| found.0 == channel).map_or(0.0, |found| found.1)
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::damaged;
+use super::error::damaged;
 use super::xml::Element;
 
 /// No coordinate, gain or number of seconds comes near this.

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
-use super::damaged;
+use super::error::damaged;
 
 /// Real masters are 8 elements deep.
 const MAX_DEPTH: usize = 64;

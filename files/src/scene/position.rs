@@ -1,31 +1,29 @@
 //! Where an object is, in ADM's two kinds of coordinates.
 
 use earbeam_dsp::{Direction, wrap_degrees};
+use glam::FloatExt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
+pub(super) enum Position {
     /// With a distance of 1 at the loudspeakers.
     Polar(Direction, f32),
     /// To the right, forward and up, with the walls at ±1.
     Cartesian([f32; 3]),
 }
 
-pub(super) fn lerp(from: f32, to: f32, share: f32) -> f32 {
-    from + share * (to - from)
-}
-
-impl Place {
+impl Position {
     /// On the way to another: straight through a room, or the short way round the listener.
     pub(super) fn towards(self, other: Self, share: f32) -> Self {
         match (self, other) {
             (Self::Cartesian(from), Self::Cartesian(to)) => {
-                Self::Cartesian(std::array::from_fn(|axis| lerp(from[axis], to[axis], share)))
+                Self::Cartesian(std::array::from_fn(|axis| f32::lerp_monotonic(from[axis], to[axis], share)))
             }
             _ => {
                 let ((from, from_distance), (to, to_distance)) = (self.polar(), other.polar());
                 let azimuth = from.azimuth + share * wrap_degrees(to.azimuth - from.azimuth);
-                let direction = Direction::new(azimuth, lerp(from.elevation, to.elevation, share));
-                Self::Polar(direction, lerp(from_distance, to_distance, share))
+                let direction =
+                    Direction::new(azimuth, f32::lerp_monotonic(from.elevation, to.elevation, share));
+                Self::Polar(direction, f32::lerp_monotonic(from_distance, to_distance, share))
             }
         }
     }
@@ -41,8 +39,11 @@ impl Place {
             if reach > 0.0 { -x.signum() * round_the_walls(x.abs() / reach, y / reach) } else { 0.0 };
         let slope = z.abs().atan2(reach).to_degrees();
         // The ceiling's edge is the upper layer of loudspeakers, 30° up.
-        let elevation =
-            if slope <= 45.0 { lerp(0.0, 30.0, slope / 45.0) } else { lerp(30.0, 90.0, slope / 45.0 - 1.0) };
+        let elevation = if slope <= 45.0 {
+            f32::lerp_monotonic(0.0, 30.0, slope / 45.0)
+        } else {
+            f32::lerp_monotonic(30.0, 90.0, slope / 45.0 - 1.0)
+        };
         (Direction::new(azimuth, elevation.copysign(z)), reach.max(z.abs()))
     }
 }
@@ -74,7 +75,7 @@ mod tests {
             ([0.0, 0.0, 0.0], [0.0, 0.0, 0.0]),
         ];
         for (point, wanted) in cases {
-            let (direction, distance) = Place::Cartesian(point).polar();
+            let (direction, distance) = Position::Cartesian(point).polar();
             let found = [direction.azimuth, direction.elevation, distance];
             assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-3), "{point:?} is at {found:?}");
         }
@@ -82,7 +83,7 @@ mod tests {
 
     #[test]
     fn a_polar_move_takes_the_short_way_round() {
-        let at = |azimuth| Place::Polar(Direction::new(azimuth, 0.0), 1.0);
+        let at = |azimuth| Position::Polar(Direction::new(azimuth, 0.0), 1.0);
         assert_eq!(at(160.0).towards(at(-160.0), 0.25), at(170.0));
     }
 }
