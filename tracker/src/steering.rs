@@ -7,14 +7,14 @@ use crate::clock::AudioClock;
 use crate::pose_forecast::PoseForecast;
 use crate::predictor::Forecast;
 
-/// The time constant of each of a glide's three stages. A glide is 99% over in a quarter of a second.
+/// The time constant of each of a glide's three one-pole stages. A glide is 99% over in a quarter of a second.
 const GLIDE_S: f64 = 0.03;
 
 /// Less than this is let go at once, because the engine rests only when the pose is exactly still.
 const AT_REST_M: f64 = 1e-7;
 /// Each sample moves the forecast by a step, which is heard as sidebands. So much of a step is held back: about what a
 /// webcam's noise causes. The rest is a real change of course, and must not wait.
-const MOST_HELD_M: f64 = 0.003;
+const MAX_HELD_M: f64 = 0.003;
 /// The time constant with which it is let go, as a share of the time between samples, and its limits.
 const RELEASE_SHARE: f64 = 0.3;
 const SHORTEST_RELEASE_S: f64 = 1e-4;
@@ -41,8 +41,8 @@ pub(crate) struct Steering {
     longest_block_s: f64,
     /// When the last pose was asked for, counted from this block's start.
     asked_s: f64,
-    position_steps: Steps<3>,
-    rotation_steps: Steps<4>,
+    position_smoother: StepSmoother<3>,
+    rotation_smoother: StepSmoother<4>,
     position: Glide<3>,
     rotation: Glide<4>,
 }
@@ -64,9 +64,9 @@ impl Steering {
         // A pose that says how old it is leaves nothing for the user to guess.
         let buffer_s = self.longest_block_s;
         let time = |is_timed: bool| heard_at + if is_timed { buffer_s } else { lead.prediction_s };
-        let position = self.position_steps.aim(forecast.position, [0.0; 3], time, self.now, elapsed);
+        let position = self.position_smoother.target(forecast.position, [0.0; 3], time, self.now, elapsed);
         let rotation =
-            self.rotation_steps.aim(forecast.rotation, PoseForecast::FRONT, time, self.now, elapsed);
+            self.rotation_smoother.target(forecast.rotation, PoseForecast::FRONT, time, self.now, elapsed);
         // A quaternion and its negative are one rotation, and the glide must take the short way.
         if self.rotation.output.is_some_and(|output| DVec4::from(output).dot(rotation.value.into()) < 0.0) {
             self.rotation.negate();
@@ -75,52 +75,52 @@ impl Steering {
     }
 }
 
-struct Aim<const N: usize> {
+struct Target<const N: usize> {
     run: Option<f64>,
     value: [f64; N],
 }
 
-/// Rounds the steps from one forecast to the next. What both foresee is not delayed.
+/// Smooths the steps from one forecast to the next. What both foresee is not delayed.
 #[derive(Debug)]
-struct Steps<const N: usize> {
+struct StepSmoother<const N: usize> {
     last: Option<Forecast<N>>,
     held: [f64; N],
 }
 
-impl<const N: usize> Default for Steps<N> {
+impl<const N: usize> Default for StepSmoother<N> {
     fn default() -> Self {
         Self { last: None, held: [0.0; N] }
     }
 }
 
-impl<const N: usize> Steps<N> {
+impl<const N: usize> StepSmoother<N> {
     /// Where `forecast` has the head at `time`, if it is now `now` and `seconds` after the last call.
-    fn aim(
+    fn target(
         &mut self,
         forecast: Option<Forecast<N>>,
         untracked: [f64; N],
         time: impl Fn(bool) -> f64,
         now: f64,
         seconds: f64,
-    ) -> Aim<N> {
+    ) -> Target<N> {
         let last = std::mem::replace(&mut self.last, forecast);
-        let Some(forecast) = forecast else { return Aim { run: None, value: untracked } };
+        let Some(forecast) = forecast else { return Target { run: None, value: untracked } };
         let time = time(forecast.is_timed);
         let mut value = forecast.at(time, now);
         let Some(last) = last.filter(|last| last.run == forecast.run) else {
             self.held = [0.0; N];
-            return Aim { run: Some(forecast.run), value };
+            return Target { run: Some(forecast.run), value };
         };
         let release_s = (RELEASE_SHARE * forecast.period).clamp(SHORTEST_RELEASE_S, LONGEST_RELEASE_S);
         let kept = (-seconds / release_s).exp();
         for ((value, held), before) in value.iter_mut().zip(&mut self.held).zip(last.at(time, now)) {
-            *held = kept * (*held + before - *value).clamp(-MOST_HELD_M, MOST_HELD_M);
+            *held = kept * (*held + before - *value).clamp(-MAX_HELD_M, MAX_HELD_M);
             if held.abs() < AT_REST_M {
                 *held = 0.0;
             }
             *value += *held;
         }
-        Aim { run: Some(forecast.run), value }
+        Target { run: Some(forecast.run), value }
     }
 }
 
@@ -130,38 +130,38 @@ struct Glide<const N: usize> {
     run: Option<f64>,
     output: Option<[f64; N]>,
     /// For each coordinate, what is left of the steps after each stage.
-    left: [[f64; 3]; N],
+    residuals: [[f64; 3]; N],
 }
 
 impl<const N: usize> Default for Glide<N> {
     fn default() -> Self {
-        Self { run: None, output: None, left: [[0.0; 3]; N] }
+        Self { run: None, output: None, residuals: [[0.0; 3]; N] }
     }
 }
 
 impl<const N: usize> Glide<N> {
-    fn follow(&mut self, aim: Aim<N>, seconds: f64) -> [f64; N] {
+    fn follow(&mut self, target: Target<N>, seconds: f64) -> [f64; N] {
         let coefficient = 1.0 - (-seconds / GLIDE_S).exp();
-        let mut output = aim.value;
-        for (index, left) in self.left.iter_mut().enumerate() {
-            if let Some(before) = self.output.filter(|_| aim.run != self.run) {
-                let step = before[index] - aim.value[index] - left[2];
-                *left = left.map(|stage| stage + step);
+        let mut output = target.value;
+        for (index, residuals) in self.residuals.iter_mut().enumerate() {
+            if let Some(before) = self.output.filter(|_| target.run != self.run) {
+                let step = before[index] - target.value[index] - residuals[2];
+                *residuals = residuals.map(|stage| stage + step);
             }
-            left[0] -= coefficient * left[0];
-            left[1] += coefficient * (left[0] - left[1]);
-            left[2] += coefficient * (left[1] - left[2]);
-            if left.iter().all(|stage| stage.abs() < AT_REST_M) {
-                *left = [0.0; 3];
+            residuals[0] -= coefficient * residuals[0];
+            residuals[1] += coefficient * (residuals[0] - residuals[1]);
+            residuals[2] += coefficient * (residuals[1] - residuals[2]);
+            if residuals.iter().all(|stage| stage.abs() < AT_REST_M) {
+                *residuals = [0.0; 3];
             }
-            output[index] += left[2];
+            output[index] += residuals[2];
         }
-        self.run = aim.run;
+        self.run = target.run;
         *self.output.insert(output)
     }
 
     fn negate(&mut self) {
-        for value in self.output.iter_mut().flatten().chain(self.left.as_flattened_mut()) {
+        for value in self.output.iter_mut().flatten().chain(self.residuals.as_flattened_mut()) {
             *value = -*value;
         }
     }

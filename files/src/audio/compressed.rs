@@ -110,18 +110,10 @@ impl Compressed {
             let timeline = match kind {
                 Container::Mp4 => Timeline::of_mp4(&mut header, &track, &movie, &tags, pre_skip)?,
                 Container::Matroska => {
-                    let trims = segment.trims(track.id);
-                    Timeline::of_matroska(&mut header, &track, container.media_info(), trims, pre_skip)
+                    Timeline::of_matroska(&mut header, &track, container.media_info(), &segment, pre_skip)
                 }
                 _ => {
-                    let frames = track.num_frames.map(|frames| frames.saturating_sub(pre_skip.unwrap_or(0)));
-                    // Ogg files may be joined, and the others' length is a guess unless they also tell their delay.
-                    let is_guess = kind == Container::Ogg || track.delay.is_none();
-                    if is_guess {
-                        header.rough_frames = frames;
-                    } else {
-                        header.frames = frames;
-                    }
+                    set_stream_length(&mut header, kind, &track, pre_skip);
                     Timeline::of_stream(&header, pre_skip)
                 }
             };
@@ -291,6 +283,16 @@ impl Decoder for Compressed {
             return Some(Damage::Truncated(format!("the file is cut short or damaged after {seconds:.3} s")));
         }
         decoder::lost(self.lost_frames, self.header.rate)
+    }
+}
+
+/// Ogg files may be joined, and the length of MP3 and CAF is a guess unless they also tell their delay.
+fn set_stream_length(header: &mut Header, kind: Container, track: &Track, pre_skip: Option<u64>) {
+    let frames = track.num_frames.map(|frames| frames.saturating_sub(pre_skip.unwrap_or(0)));
+    if kind == Container::Ogg || track.delay.is_none() {
+        header.rough_frames = frames;
+    } else {
+        header.frames = frames;
     }
 }
 

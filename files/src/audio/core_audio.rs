@@ -79,8 +79,8 @@ pub(super) fn speakers(chunk: &[u8]) -> Vec<Speaker> {
             chunk.get(12..).unwrap_or_default().chunks_exact(DESCRIPTION_BYTES).filter_map(word).collect()
         }
         (tag, _) => {
-            let names = NAMED.iter().find(|named| Some(named.0) == tag).map_or("", |named| named.1);
-            let label = |name: &str| LABELS.iter().find(|label| label.0 == name).map(|label| label.1);
+            let names = NAMED.iter().find(|(its, _)| Some(*its) == tag).map_or("", |(_, names)| names);
+            let label = |name: &str| LABELS.iter().find(|(its, _)| *its == name).map(|&(_, label)| label);
             names.split(' ').filter_map(label).collect()
         }
     };

@@ -1,6 +1,7 @@
 //! What makes Matroska and WebM gapless (RFC 9559), and Symphonia rounds to milliseconds or does not read: each
 //! track's `CodecDelay`, and the `DiscardPadding` of its last block. Nor does it read a film's title.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use super::stream::Stream;
@@ -28,9 +29,9 @@ pub(super) struct Segment {
     pub title: Vec<u8>,
     /// The tracks with `ContentEncodings`: their packets are compressed once more, or lack their first bytes.
     pub encoded_tracks: Vec<u64>,
-    /// Seconds of each track that are not its sound.
-    delays: Vec<(u64, f64)>,
-    paddings: Vec<(u64, f64)>,
+    /// What is not its sound, by each track's number.
+    delays_s: BTreeMap<u64, f64>,
+    paddings_s: BTreeMap<u64, f64>,
 }
 
 impl Segment {
@@ -55,15 +56,17 @@ impl Segment {
         Ok(Self {
             encoded_tracks: children(tracks, TRACK_ENTRY).filter_map(encoded_tracks).collect(),
             title: child(segment, INFO).and_then(|info| child(info, TITLE)).unwrap_or_default().to_vec(),
-            delays: children(tracks, TRACK_ENTRY).filter_map(delay).collect(),
-            paddings: children(cluster, BLOCK_GROUP).filter_map(padding).collect(),
+            delays_s: children(tracks, TRACK_ENTRY).filter_map(delay).collect(),
+            paddings_s: children(cluster, BLOCK_GROUP).filter_map(padding).collect(),
         })
     }
 
-    /// A track's delay and padding.
-    pub(super) fn trims(&self, track: u32) -> [f64; 2] {
-        let find = |all: &Vec<(u64, f64)>| all.iter().rfind(|it| it.0 == track.into()).map_or(0.0, |it| it.1);
-        [&self.delays, &self.paddings].map(find)
+    pub(super) fn delay_s(&self, track: u32) -> f64 {
+        self.delays_s.get(&track.into()).copied().unwrap_or(0.0)
+    }
+
+    pub(super) fn padding_s(&self, track: u32) -> f64 {
+        self.paddings_s.get(&track.into()).copied().unwrap_or(0.0)
     }
 }
 

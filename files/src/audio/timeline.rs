@@ -7,6 +7,7 @@ use symphonia::core::meta::Tag;
 use symphonia::core::units::{Duration, TimeBase, Timestamp};
 
 use super::decoder::{Header, MAX_GAP_FRAMES, unsupported};
+use super::matroska::Segment;
 use super::mp4::{self, Edit, Movie};
 
 /// A film's times are rounded, and its clock is not quite the sound's. A packet must be this late to leave a gap.
@@ -92,14 +93,14 @@ impl Timeline {
         header: &mut Header,
         track: &Track,
         media: &MediaInfo,
-        [delay_s, padding_s]: [f64; 2],
+        segment: &Segment,
         pre_skip: Option<u64>,
     ) -> Self {
         let film = Self::of_film(header, track);
         let seconds = media.duration.map(|ticks| ticks.get() as f64 * tick_s(media.time_base));
         header.rough_frames = seconds.map(|seconds| film.frames(seconds) as u64);
-        let delay = pre_skip.map_or(film.frames(delay_s), |frames| frames as i64);
-        Self { delay: Some(delay), padding: film.frames(padding_s) as usize, ..film }
+        let delay = pre_skip.map_or(film.frames(segment.delay_s(track.id)), |frames| frames as i64);
+        Self { delay: Some(delay), padding: film.frames(segment.padding_s(track.id)) as usize, ..film }
     }
 
     fn frames(&self, seconds: f64) -> i64 {

@@ -92,17 +92,7 @@ fn filter(text: &str) -> Result<Option<Biquad>, String> {
     let place = |name: &str| words.iter().rposition(|word| *word == name);
     let value = |at: usize| number(words.get(at)?.trim_end_matches(char::is_alphabetic)).map(f64::from);
     let after = |name: &str| value(place(name)? + 1);
-    let shape = match kind {
-        "pk" | "peq" | "modal" => Shape::Peak,
-        "ls" | "lsc" | "lsq" => Shape::LowShelf,
-        "hs" | "hsc" | "hsq" => Shape::HighShelf,
-        "lp" | "lpq" => Shape::LowPass,
-        "hp" | "hpq" => Shape::HighPass,
-        "bp" => Shape::BandPass,
-        "no" => Shape::Notch,
-        "ap" => Shape::AllPass,
-        _ => return Err(format!("there is no kind of filter called {}", quoted(&kind.to_uppercase()))),
-    };
+    let shape = shape_of(kind)?;
     let is_shelf = matches!(shape, Shape::LowShelf | Shape::HighShelf);
     let gain_db = match after("gain") {
         None if is_shelf || shape == Shape::Peak => return Err("the filter has no Gain".into()),
@@ -128,6 +118,20 @@ fn filter(text: &str) -> Result<Option<Biquad>, String> {
         slope.filter(|_| kind.len() == 2).map_or(1.0, |slope| 10_f64.powf(gain_db.abs() / 80.0 / slope));
     let hz = if shape == Shape::LowShelf { hz * to_middle } else { hz / to_middle };
     Ok(Some(Biquad { shape, hz, gain_db, q }))
+}
+
+fn shape_of(kind: &str) -> Result<Shape, String> {
+    Ok(match kind {
+        "pk" | "peq" | "modal" => Shape::Peak,
+        "ls" | "lsc" | "lsq" => Shape::LowShelf,
+        "hs" | "hsc" | "hsq" => Shape::HighShelf,
+        "lp" | "lpq" => Shape::LowPass,
+        "hp" | "hpq" => Shape::HighPass,
+        "bp" => Shape::BandPass,
+        "no" => Shape::Notch,
+        "ap" => Shape::AllPass,
+        _ => return Err(format!("there is no kind of filter called {}", quoted(&kind.to_uppercase()))),
+    })
 }
 
 /// REW groups thousands, as in `1,250 Hz` or `1.250 Hz`, and never writes three decimals.

@@ -9,8 +9,8 @@ use crate::audio::Audio;
 const HALF: usize = 7;
 /// The first channels of the front, the side and the back loudspeaker in each half: the near ear's. The far ear's follow.
 const NEAR_EARS: [usize; 3] = [0, 2, 4];
-/// A head delays the far ear's sound by about 0.25 ms from the front loudspeaker, and by 0.7 from the side one.
-const FAR_EAR_LATE_S: std::ops::RangeInclusive<f32> = 0.0..=0.0015;
+/// A head's ITD is about 0.25 ms for the front loudspeaker, and 0.7 for the side one.
+const ITD_S: std::ops::RangeInclusive<f32> = 0.0..=0.0015;
 
 /// The front pair of such a file as `[input][ear]`, which is what HeSuVi plays stereo through.
 pub(super) fn front_pair(sound: &Audio) -> Option<Vec<Vec<Vec<f32>>>> {
@@ -18,8 +18,8 @@ pub(super) fn front_pair(sound: &Audio) -> Option<Vec<Vec<Vec<f32>>>> {
         return None;
     }
     let is_shadowed = |near: &[f32], far: &[f32]| {
-        let late_s = (onset(far) as f32 - onset(near) as f32) / sound.rate as f32;
-        energy(far) > 0.0 && energy(far) < energy(near) && FAR_EAR_LATE_S.contains(&late_s)
+        let itd_s = (onset(far) as f32 - onset(near) as f32) / sound.rate as f32;
+        energy(far) > 0.0 && energy(far) < energy(near) && ITD_S.contains(&itd_s)
     };
     let is_half = |half: &[Vec<f32>]| NEAR_EARS.iter().all(|&near| is_shadowed(&half[near], &half[near + 1]));
     let (left, right) = (&sound.channels[..HALF], &sound.channels[sound.channels.len() - HALF..]);

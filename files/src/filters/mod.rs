@@ -72,6 +72,7 @@ pub fn load_with_remark(path: &Path) -> Result<(FilterSet, Option<&'static str>)
 
 /// Any stereo recording has the shape of a filter file, and played as one it would blast the loudspeakers.
 fn refuse_recording(sound: &audio::Audio) -> Result<(), String> {
+    // Nobody takes less than a tenth of a second for a recording.
     if sound.frames() < sound.rate as usize / 10 {
         return Ok(());
     }

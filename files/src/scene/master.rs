@@ -46,7 +46,7 @@ impl Route {
 pub struct Master {
     pub(super) objects: Vec<Object>,
     pub(super) routes: Vec<Route>,
-    /// Whether it has ADM metadata, and not just the mark of a field.
+    /// Whether it has ADM metadata, and not just the tag of a field.
     pub is_adm: bool,
     /// The names of all programmes, in the order of their ids.
     pub programmes: Vec<String>,

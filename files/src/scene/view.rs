@@ -1,8 +1,8 @@
 //! The objects as they play, for a window to draw. The audio thread only stores to atomics.
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use atomic_float::AtomicF32;
 use earbeam_dsp::Direction;
 
 /// One object at one moment.
@@ -22,27 +22,40 @@ pub struct Sighting {
 
 /// Each object's last sighting.
 #[derive(Debug)]
-pub struct View(Vec<(bool, [AtomicU32; 5])>);
+pub struct View(Vec<AtomicSighting>);
+
+#[derive(Debug, Default)]
+struct AtomicSighting {
+    azimuth: AtomicF32,
+    elevation: AtomicF32,
+    distance: AtomicF32,
+    size: AtomicF32,
+    level: AtomicF32,
+    is_bed: bool,
+}
 
 impl View {
     pub(super) fn new(are_beds: impl Iterator<Item = bool>) -> Self {
-        Self(are_beds.map(|is_bed| (is_bed, Default::default())).collect())
+        Self(are_beds.map(|is_bed| AtomicSighting { is_bed, ..AtomicSighting::default() }).collect())
     }
 
-    pub(super) fn show(&self, object: usize, Sighting { direction, distance, size, level, .. }: Sighting) {
-        for (slot, value) in
-            self.0[object].1.iter().zip([direction.azimuth, direction.elevation, distance, size, level])
-        {
-            slot.store(value.to_bits(), Relaxed);
-        }
+    pub(super) fn show(&self, object: usize, sighting: Sighting) {
+        let shown = &self.0[object];
+        shown.azimuth.store(sighting.direction.azimuth, Relaxed);
+        shown.elevation.store(sighting.direction.elevation, Relaxed);
+        shown.distance.store(sighting.distance, Relaxed);
+        shown.size.store(sighting.size, Relaxed);
+        shown.level.store(sighting.level, Relaxed);
     }
 
     /// All objects, with the silent ones.
     pub fn objects(&self) -> impl Iterator<Item = Sighting> {
-        self.0.iter().map(|(is_bed, slots)| {
-            let [azimuth, elevation, distance, size, level] =
-                slots.each_ref().map(|slot| f32::from_bits(slot.load(Relaxed)));
-            Sighting { direction: Direction::new(azimuth, elevation), distance, size, level, is_bed: *is_bed }
+        self.0.iter().map(|shown| Sighting {
+            direction: Direction::new(shown.azimuth.load(Relaxed), shown.elevation.load(Relaxed)),
+            distance: shown.distance.load(Relaxed),
+            size: shown.size.load(Relaxed),
+            level: shown.level.load(Relaxed),
+            is_bed: shown.is_bed,
         })
     }
 }

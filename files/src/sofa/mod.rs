@@ -1,4 +1,4 @@
-//! Heads, rooms and headphones in SOFA files (AES69).
+//! Heads (HRIRs and HRTFs), rooms (BRIRs) and headphones in SOFA files (AES69).
 
 mod container;
 mod data;
@@ -24,7 +24,7 @@ const LEAST_DISTANCE_M: f32 = 0.05;
 /// Responses from directions that are further apart than this are a head's, and none to equalise.
 const ONE_DIRECTION_RAD: f32 = 1.0;
 
-/// What a SOFA file holds of a head, as it was measured.
+/// What a SOFA file holds of a head: its HRIRs as they were measured, or a room's BRIRs.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Responses {

@@ -63,7 +63,9 @@ fn two_rows_at_one_time_are_a_jump() {
 
 #[test]
 fn every_encoding_and_line_ending_gives_the_same() {
-    encodings(&CLEAN.replace("azimuth", "azimuth (°)")).into_iter().for_each(assert_clean);
+    for bytes in encodings(&CLEAN.replace("azimuth", "azimuth (°)")) {
+        assert_clean(bytes);
+    }
 }
 
 #[test]
@@ -96,7 +98,9 @@ fn what_spreadsheets_and_scripts_do_to_a_table_changes_nothing() {
          0,-0.5235988,25,1\n1500,0.5235988,-50,6\n6.125e4,1.5707963,0,2"
             .to_owned(),
     ];
-    variants.into_iter().for_each(assert_clean);
+    for text in variants {
+        assert_clean(text);
+    }
 }
 
 #[test]

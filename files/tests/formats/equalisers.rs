@@ -92,19 +92,21 @@ fn filters_have_the_gains_that_define_them() {
         ("Filter: ON HP Fc 125 Hz\nFilter: ON AP Fc 900 Hz Q 1", [-3.0, 0.0, 0.0]),
         ("Filter: ON PK Fc 353.55 Hz Gain -6 dB BW Oct 3", [-3.0, -3.0, -0.05]),
         ("GraphicEQ: 20 -2; 250 -2; 4000 -10; 20000 -10", [-2.0, -6.0, -10.0]),
-        // Nothing may boost by more than 12 dB, and the shape is kept.
-        ("Filter: ON PK Fc 1000 Hz Gain 20 dB Q 20", [-8.0, 12.0, -8.0]),
     ] {
         let [left, right] = gains_db(&scratch.file("ParametricEQ.txt", text), [125.0, 1e3, 8e3]);
-        if text.ends_with("Q 20") {
-            assert!(left[1] <= 12.0 && left[1] - left[0] > 18.0, "{left:?}");
-        } else {
-            assert_near(left, wanted, text);
-            assert_near(right, wanted, text);
-        }
+        assert_near(left, wanted, text);
+        assert_near(right, wanted, text);
     }
     let sides = gains_db(&scratch.file("sides.txt", "Channel: R\nPreamp: -3 dB"), [1e3]);
     assert_near([sides[0][0], sides[1][0]], [0.0, -3.0], "one side");
+}
+
+#[test]
+fn a_peak_of_20_db_boosts_by_at_most_12_and_keeps_its_shape() {
+    let scratch = Scratch::new();
+    let path = scratch.file("ParametricEQ.txt", "Filter: ON PK Fc 1000 Hz Gain 20 dB Q 20");
+    let [[low, peak], _] = gains_db(&path, [125.0, 1e3]);
+    assert!(peak <= 12.0 && peak - low > 18.0, "{peak} dB over {low}");
 }
 
 #[test]

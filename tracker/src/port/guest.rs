@@ -5,8 +5,9 @@ use std::net::{Ipv4Addr, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::announcement::{Announcement, AnnouncementFiles};
+use super::announcement::Announcement;
 use super::connection::Connection;
+use super::context::Context;
 use super::protocol::{Message, VERSION, handshake};
 use crate::clock;
 use crate::mutex::lock;
@@ -38,12 +39,9 @@ pub(super) struct Guest {
 
 impl Guest {
     /// Connects to a port's owner, if it is one of this user's Earbeams.
-    pub(super) fn join(
-        port: u16,
-        receiver: &Arc<Mutex<Receiver>>,
-        files: &AnnouncementFiles,
-    ) -> Result<Self, State> {
-        let announcement = files.read().ok_or(State::Busy { port })?;
+    pub(super) fn join(context: &Context) -> Result<Self, State> {
+        let port = context.port;
+        let announcement = context.files.read().ok_or(State::Busy { port })?;
         if announcement.version != VERSION {
             return Err(State::Refused { port, cause: Refusal::OtherVersion });
         }
@@ -51,7 +49,7 @@ impl Guest {
             connect(&announcement).map_err(|_| State::Refused { port, cause: Refusal::Silent })?;
         Ok(Self {
             port,
-            receiver: receiver.clone(),
+            receiver: context.receiver.clone(),
             connection,
             owners_handshake: handshake(&announcement.owner_password),
             stage: Stage::Connected,

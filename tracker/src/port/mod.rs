@@ -8,10 +8,12 @@
 //! ```
 //!
 //! The owner passes each packet on as it came, with the time of its arrival, and every process decodes and
-//! predicts for itself. So when a connection ends, whichever guest gets the port already knows all that the owner did.
+//! predicts for itself. So when a connection ends, whichever guest gets the port already knows all that
+//! the owner did.
 
 mod announcement;
 mod connection;
+mod context;
 mod guest;
 mod listener;
 mod owner;
@@ -31,6 +33,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use announcement::AnnouncementFiles;
+use context::Context;
 use guest::Guest;
 use owner::Owner;
 
@@ -63,13 +66,8 @@ impl Port {
         let receiver = Arc::new(Mutex::new(receiver));
         let closing = Arc::new(AtomicBool::new(false));
         let files = AnnouncementFiles::new(folder, number);
-        let supervisor = Supervisor {
-            number,
-            receiver: receiver.clone(),
-            other_machines,
-            files,
-            closing: closing.clone(),
-        };
+        let context = Context { port: number, receiver: receiver.clone(), other_machines, files };
+        let supervisor = Supervisor { context, closing: closing.clone() };
         let role = supervisor.first_role();
         let thread = thread::Builder::new().name("earbeam-port".into()).spawn(move || supervisor.run(role));
         if let Err(cause) = &thread {
@@ -95,10 +93,7 @@ enum Role {
 
 /// Finds this process a role on a port, and another whenever that ends.
 struct Supervisor {
-    number: u16,
-    receiver: Arc<Mutex<Receiver>>,
-    other_machines: Arc<Preference<bool>>,
-    files: AnnouncementFiles,
+    context: Context,
     closing: Arc<AtomicBool>,
 }
 
@@ -112,8 +107,9 @@ impl Supervisor {
             Ok(owner) => Some(owner),
             Err(state) => {
                 // The port may seem to be another program's only because its owner could not announce it.
-                let sharing_error = self.files.check().err().map(|cause| self.files.error_message(&cause));
-                let mut receiver = lock(&self.receiver);
+                let files = &self.context.files;
+                let sharing_error = files.check().err().map(|cause| files.error_message(&cause));
+                let mut receiver = lock(&self.context.receiver);
                 receiver.closed = Some(state);
                 receiver.sharing_error = sharing_error;
                 None
@@ -136,7 +132,7 @@ impl Supervisor {
             let Err(state) = outcome else { continue };
             role = None;
             if clock::now() - last_received > HAND_OVER_S {
-                lock(&self.receiver).closed = Some(state);
+                lock(&self.context.receiver).closed = Some(state);
                 thread::park_timeout(RETRY);
             } else if !was_receiving {
                 thread::park_timeout(EAGER_RETRY);
@@ -149,12 +145,12 @@ impl Supervisor {
 
     /// The system decides who owns a port. Only a process that it turns down looks for an announcement.
     fn find_role(&self) -> Result<Role, State> {
-        match Owner::take(self.number, &self.receiver, &self.other_machines, &self.files) {
+        match Owner::take(&self.context) {
             Ok(owner) => Ok(Role::Owner(Box::new(owner))),
             Err(cause) if cause.kind() == io::ErrorKind::AddrInUse => {
-                Guest::join(self.number, &self.receiver, &self.files).map(Role::Guest)
+                Guest::join(&self.context).map(Role::Guest)
             }
-            Err(cause) => Err(State::Failed { port: self.number, cause: cause.to_string() }),
+            Err(cause) => Err(State::Failed { port: self.context.port, cause: cause.to_string() }),
         }
     }
 }

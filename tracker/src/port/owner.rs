@@ -1,18 +1,16 @@
 //! The process that has a port.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
 
-use super::announcement::AnnouncementFiles;
+use super::context::Context;
 use super::listener::Listener;
 use super::relay::Relay;
 use super::server::Server;
 use crate::clock;
 use crate::mutex::lock;
-use crate::preference::Preference;
-use crate::receiver::Receiver;
 use crate::status::State;
 
 /// The longest that a new guest or an adjustment waits. Packets are passed on by the listeners, at once.
@@ -33,10 +31,7 @@ pub(super) struct Owner {
     server: Option<Server>,
     ipv4: Option<Listener>,
     relay: Arc<Relay>,
-    port: u16,
-    receiver: Arc<Mutex<Receiver>>,
-    other_machines: Arc<Preference<bool>>,
-    files: AnnouncementFiles,
+    context: Context,
     began: f64,
     maintained: f64,
     /// When the announcement was last found deleted.
@@ -44,25 +39,17 @@ pub(super) struct Owner {
 }
 
 impl Owner {
-    pub(super) fn take(
-        port: u16,
-        receiver: &Arc<Mutex<Receiver>>,
-        other_machines: &Arc<Preference<bool>>,
-        files: &AnnouncementFiles,
-    ) -> io::Result<Self> {
-        let relay = Arc::new(Relay::new(receiver.clone()));
-        let ipv4 = Listener::start(ipv4_address(other_machines), port, &relay)?;
-        lock(receiver).closed = None;
+    pub(super) fn take(context: &Context) -> io::Result<Self> {
+        let relay = Arc::new(Relay::new(context.receiver.clone()));
+        let ipv4 = Listener::start(ipv4_address(context), context.port, &relay)?;
+        lock(&context.receiver).closed = None;
         let now = clock::now();
         let mut owner = Self {
             ipv6: None,
             server: None,
             ipv4: Some(ipv4),
             relay,
-            port,
-            receiver: receiver.clone(),
-            other_machines: other_machines.clone(),
-            files: files.clone(),
+            context: context.clone(),
             began: now,
             maintained: now,
             missed: None,
@@ -73,7 +60,7 @@ impl Owner {
 
     /// One round of work and rest. It fails if the port has been lost.
     pub(super) fn serve(&mut self) -> Result<(), State> {
-        self.follow_permission().map_err(|_| State::Busy { port: self.port })?;
+        self.follow_permission().map_err(|_| State::Busy { port: self.context.port })?;
         let now = clock::now();
         if now - self.began < SETTLING_S || now - self.maintained > MAINTENANCE_INTERVAL_S {
             self.maintain(now);
@@ -88,11 +75,11 @@ impl Owner {
     }
 
     fn follow_permission(&mut self) -> io::Result<()> {
-        let address = ipv4_address(&self.other_machines);
+        let address = ipv4_address(&self.context);
         if self.ipv4.as_ref().is_none_or(|listener| listener.address != address) {
             // The two addresses overlap, so the old socket must close first.
             self.ipv4 = None;
-            self.ipv4 = Some(Listener::start(address, self.port, &self.relay)?);
+            self.ipv4 = Some(Listener::start(address, self.context.port, &self.relay)?);
         }
         Ok(())
     }
@@ -100,7 +87,7 @@ impl Owner {
     fn maintain(&mut self, now: f64) {
         self.maintained = now;
         if self.ipv6.is_none() {
-            self.ipv6 = Listener::start(Ipv6Addr::LOCALHOST.into(), self.port, &self.relay).ok();
+            self.ipv6 = Listener::start(Ipv6Addr::LOCALHOST.into(), self.context.port, &self.relay).ok();
         }
         if self.server.take_if(|server| !server.is_announced()).is_some() {
             self.missed = Some(now);
@@ -111,19 +98,19 @@ impl Owner {
     }
 
     fn announce(&mut self, now: f64) {
-        let sharing_error = match Server::open(&self.files) {
+        let sharing_error = match Server::open(&self.context.files) {
             Ok(server) => {
                 self.server = Some(server);
                 None
             }
             // A guest that looks for the announcement holds the lock for a moment.
             Err(cause) if cause.kind() == io::ErrorKind::WouldBlock && now - self.began < SETTLING_S => None,
-            Err(cause) => Some(self.files.error_message(&cause)),
+            Err(cause) => Some(self.context.files.error_message(&cause)),
         };
-        lock(&self.receiver).sharing_error = sharing_error;
+        lock(&self.context.receiver).sharing_error = sharing_error;
     }
 }
 
-fn ipv4_address(other_machines: &Preference<bool>) -> IpAddr {
-    if other_machines.get() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv4Addr::LOCALHOST.into() }
+fn ipv4_address(context: &Context) -> IpAddr {
+    if context.other_machines.get() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv4Addr::LOCALHOST.into() }
 }

@@ -106,6 +106,22 @@ fn a_pose_may_have_an_age_of_up_to_a_second() {
 }
 
 #[test]
+fn turns_find_the_ears_behind_a_point_that_swings_round_the_neck() {
+    // The point is 3 cm in front of the neck's axis, and the ears are 1 cm in front of that.
+    let mut turns = Turns::default();
+    let pose = |step: u8| {
+        let yaw = 30.0 * (2.0 * f32::from(step) / 30.0).sin();
+        Pose { y: 0.03 * yaw.to_radians().sin(), yaw, ..Pose::default() }
+    };
+    let outcome =
+        (0..=255).map(|step| turns.observe(pose(step))).find(|now| !matches!(now, Progress::Turning(_)));
+    assert!(
+        matches!(outcome, Some(Progress::Found { forward_m }) if (forward_m + 0.02).abs() < 1e-4),
+        "{outcome:?}"
+    );
+}
+
+#[test]
 fn turns_teach_nothing_while_the_body_sways() {
     let mut turns = Turns::default();
     let pose = |step: u8| {

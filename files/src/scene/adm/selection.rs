@@ -71,15 +71,7 @@ pub(super) fn select(
     }
     let Selection { objects, routes, ears, mut ignored, .. } = selection;
     if objects.is_empty() && routes.is_empty() {
-        return match ignored.iter().next() {
-            Some(what) if !document.objects.is_empty() => Err(damaged(format!("it has only {what}"))),
-            // Some programs leave a chna of no meaning in a mono or stereo file.
-            _ if document.objects.is_empty() && tracks <= 2 => Ok(Content::Channels),
-            _ if document.objects.is_empty() => {
-                Err(damaged("no axml chunk describes its tracks, and bxml and sxml are not read"))
-            }
-            _ => Err(damaged("the programme has no tracks")),
-        };
+        return nothing_to_play(document, tracks, ignored.first().copied());
     }
     if tracks == 2 && programmes.len() < 2 && objects.len() == 2 && routes.is_empty() {
         if ears.contains(&(0, 0)) && ears.contains(&(1, 1)) {
@@ -96,6 +88,17 @@ pub(super) fn select(
     master.programmes = programmes;
     master.is_adm = true;
     Ok(Content::Master(master))
+}
+
+/// For a programme with no object and no channel of a field.
+fn nothing_to_play(document: &Document, tracks: usize, ignored: Option<&str>) -> io::Result<Content> {
+    match (document.objects.is_empty(), ignored) {
+        // Some programs leave a chna of no meaning in a mono or stereo file.
+        (true, _) if tracks <= 2 => Ok(Content::Channels),
+        (true, _) => Err(damaged("no axml chunk describes its tracks, and bxml and sxml are not read")),
+        (false, Some(what)) => Err(damaged(format!("it has only {what}"))),
+        (false, None) => Err(damaged("the programme has no tracks")),
+    }
 }
 
 fn is_plain_stereo(object: &Object) -> bool {
@@ -220,7 +223,9 @@ impl Selection<'_> {
                     gain * own_gain * to_sn3d(channel, normalization.unwrap_or(AmbisonicFormat::Ambix));
                 self.routes.push(Route { track, channel, gain, span_s });
             }
-            Kind::Unplayable(what) => drop(self.ignored.insert(what)),
+            Kind::Unplayable(what) => {
+                self.ignored.insert(what);
+            }
         }
         Ok(())
     }
@@ -230,5 +235,5 @@ impl Selection<'_> {
 fn to_sn3d(channel: usize, normalization: AmbisonicFormat) -> f32 {
     let order = channel.isqrt();
     let mut of_this_order = (order * order..).take(2 * order + 1).map(|each| normalization.to_ambix(each));
-    of_this_order.find(|found| found.0 == channel).map_or(0.0, |found| found.1)
+    of_this_order.find(|&(acn, _)| acn == channel).map_or(0.0, |(_, gain)| gain)
 }

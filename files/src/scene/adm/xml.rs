@@ -47,7 +47,7 @@ impl Element {
     }
 
     pub(super) fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.as_str())
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
     pub(super) fn children(&self, name: &str) -> impl Iterator<Item = &Self> {
@@ -72,7 +72,10 @@ pub(super) fn read(bytes: impl Read, mut take: impl FnMut(Element) -> io::Result
     reader.config_mut().trim_text(true);
     // The elements that are open inside the root, each with the bytes that were held before it.
     let mut open: Vec<(Element, usize)> = Vec::new();
-    let (mut buffer, mut depth, mut held, mut is_in_root) = (Vec::new(), 0_usize, 0, false);
+    let mut buffer = Vec::new();
+    let mut depth = 0_usize;
+    let mut held = 0;
+    let mut is_in_root = false;
     loop {
         buffer.clear();
         reader.get_mut().set_limit(MAX_EVENT_BYTES);

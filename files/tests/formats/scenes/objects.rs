@@ -47,7 +47,9 @@ fn a_master_with_rounded_times_and_a_name_in_latin_1_has_no_holes() {
     let bytes: Vec<u8> =
         text.bytes().map(|byte| if byte == b'~' { 0xE9 } else { byte }).chain([0; 9]).collect();
     let field = field(&Scratch::new().file("a.wav", master(&steady(1), bytes)), None);
-    (0..9_600).for_each(|frame| expect(&field, frame, [70.0, 0.0], 0.25));
+    for frame in 0..9_600 {
+        expect(&field, frame, [70.0, 0.0], 0.25);
+    }
 }
 
 #[test]

@@ -75,7 +75,9 @@ proptest! {
         changes in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&b"0129.-e<>\"/S\xFF"[..])), 1..4),
     ) {
         let mut text = axml(&good()).into_bytes();
-        changes.iter().for_each(|(place, byte)| *place.get_mut(&mut text) = *byte);
+        for (place, byte) in changes {
+            *place.get_mut(&mut text) = byte;
+        }
         let scratch = Scratch::new();
         let path = scratch.file("a.wav", master(&sound(), text));
         if let Ok(Content::Master(_)) = Reader::open(&path).unwrap().content(None) {
