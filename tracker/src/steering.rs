@@ -15,8 +15,10 @@ const AT_REST_M: f64 = 1e-7;
 /// Each sample moves the forecast by a step, which is heard as sidebands. So much of a step is held back: about what a
 /// webcam's noise causes. The rest is a real change of course, and must not wait.
 const MAX_HELD_M: f64 = 0.003;
-/// The time constant with which it is let go, as a share of the time between samples, and its limits.
+/// The time constant with which it is let go, as a share of the time between samples: 4% of a step is left when the next
+/// comes. Twice as long costs a reach 0.4 dB of separation.
 const RELEASE_SHARE: f64 = 0.3;
+/// The first keeps a period of 0 out of a division. The second spares a slow tracker, whose steps are real movement.
 const SHORTEST_RELEASE_S: f64 = 1e-4;
 const LONGEST_RELEASE_S: f64 = 0.012;
 

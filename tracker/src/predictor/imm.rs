@@ -50,7 +50,8 @@ pub(super) const MOTION_MODELS: [MotionModel; MODELS] = [
 /// Each model's probability for a head that was just seen, and the standard deviation of its speed.
 const INITIAL_PROBABILITIES: [f64; MODELS] = [0.9, 0.07, 0.03];
 const INITIAL_SPEEDS_M_S: [f64; MODELS] = [0.002, 0.1, 0.4];
-/// The standard deviation of its acceleration, over that of its speed.
+/// The standard deviation of its acceleration, over that of its speed. It is near a reach's `frequency_rad_s`, which
+/// is that ratio for an oscillation.
 const INITIAL_ACCELERATION_PER_S: f64 = 4.0;
 /// The nodes and weights of three-point Gauss-Legendre quadrature from 0 to 1.
 const QUADRATURE: [(f64, f64); 3] = [(0.1127, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8873, 5.0 / 18.0)];

@@ -3,23 +3,25 @@
 //! A camera samples evenly, but its poses arrive unevenly. At 0.5 m/s, 5 ms of that is 2.5 mm: more than
 //! the camera's own noise.
 
-use super::MAX_GAP_S;
-
+/// After a longer silence nothing is known of the head's speed. It spans two lost packets at 10 Hz.
+pub(super) const MAX_GAP_S: f64 = 0.35;
 /// Enough intervals for a median that a few lost packets do not move.
 const INTERVALS: usize = 15;
-/// Fewer intervals than this show no rhythm.
-const SETTLED: usize = 5;
-/// A sample that is later than this is the next one, after a lost packet.
-const LATEST_BEATS: f64 = 0.8;
+/// Fewer intervals than this give no period to judge lateness by.
+const LEAST_INTERVALS: usize = 5;
+/// A sample that is later than this is the next one, after a lost packet. It must be under 1: at 1.6, a webcam
+/// that loses a fifth of its packets costs a sway 4 dB.
+const MAX_LATE_PERIODS: f64 = 0.8;
 /// How much of a sample's lateness is put down to its journey. The rest may be real: a script that sleeps
 /// between poses samples as unevenly as it sends.
 const DELAY_SHARE: f64 = 0.6;
 /// Each sample counts as taken at least this many periods after the last, so that time always goes forward.
-const LEAST_STEP_BEATS: f64 = 0.25;
-/// An interval that is within this share of the period is a usual one.
+/// Twice as much is slower to catch up after a stall, and costs a webcam 0.6 dB.
+const LEAST_STEP_PERIODS: f64 = 0.25;
+/// An interval that is within this share of the period is a usual one. It must take in jitter, and leave out a burst.
 const USUAL_TOLERANCE: f64 = 0.3;
 
-/// The rhythm of a stream of samples. Times are in seconds.
+/// Recovers a tracker's sampling clock from its packets. Times are in seconds.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SampleClock {
     intervals: [f64; INTERVALS],
@@ -55,15 +57,15 @@ impl SampleClock {
         self.arrived = arrived;
         self.period = self.usual_interval();
 
-        let beats = ((arrived - self.taken) / self.period - LATEST_BEATS).ceil().max(1.0);
-        let expected = self.taken + beats * self.period;
-        let off_beat = if self.count < SETTLED { 0.0 } else { arrived - expected };
+        let periods = ((arrived - self.taken) / self.period - MAX_LATE_PERIODS).ceil().max(1.0);
+        let expected = self.taken + periods * self.period;
+        let lateness = if self.count < LEAST_INTERVALS { 0.0 } else { arrived - expected };
         // Anything can delay a packet and nothing can hasten one, so an early one is believed.
-        let delay = DELAY_SHARE * off_beat.max(0.0);
-        self.taken = (arrived - delay).max(self.taken + LEAST_STEP_BEATS * self.period);
-        self.uncertainty = (1.0 - DELAY_SHARE) * off_beat.abs();
+        let delay = DELAY_SHARE * lateness.max(0.0);
+        self.taken = (arrived - delay).max(self.taken + LEAST_STEP_PERIODS * self.period);
+        self.uncertainty = (1.0 - DELAY_SHARE) * lateness.abs();
 
-        // A backlog is worked off in a crowd of packets. Once they keep their usual distance, there is none.
+        // A backlog is worked off in a burst of packets. Once they keep their usual distance, there is none.
         let is_usual = (interval / self.period - 1.0).abs() < USUAL_TOLERANCE;
         self.backlog =
             if is_usual { 0.0 } else { (self.backlog + interval - self.period).clamp(0.0, MAX_GAP_S) };
@@ -75,7 +77,7 @@ impl SampleClock {
         let intervals = &mut intervals[..self.count.min(INTERVALS)];
         intervals.sort_unstable_by(f64::total_cmp);
         let median = intervals[(intervals.len() - 1) / 2];
-        let beats: f64 = intervals.iter().map(|interval| (interval / median).round()).sum();
-        intervals.iter().sum::<f64>() / beats
+        let periods: f64 = intervals.iter().map(|interval| (interval / median).round()).sum();
+        intervals.iter().sum::<f64>() / periods
     }
 }
