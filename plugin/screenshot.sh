@@ -5,12 +5,15 @@
 #   plugin/screenshot.sh OUT.png [WIDTH HEIGHT]
 #
 # EARBEAM_CLICKS has the places to click first, in points, and EARBEAM_SET further settings.
+# EARBEAM_FILM is a Y4M video of a still face, of half a minute. It stands in for the webcam, in place of the tracker.
 #
 # Needs `cargo xtask bundle` first (or the program's path in EARBEAM_APP), and Xvfb, xdotool, xwd, oscsend, sox
 # and ImageMagick. It reads and changes none of your own settings.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 if [ $# -eq 0 ]; then
+    [ -z "${EARBEAM_FILM:-}" ] || EARBEAM_CLICKS='912,62' "$0" "$root/docs/webcam.png"
+    unset EARBEAM_FILM
     "$0" "$root/docs/editor.png"
     EARBEAM_CLICKS='933,22' "$0" "$root/docs/set-up.png"
     EARBEAM_CLICKS='912,62' "$0" "$root/docs/tracker.png"
@@ -43,6 +46,12 @@ speaker_distance = 1.0
 fields.window = '{"width":$width,"height":$height}'
 params.osc_port.i32 = $port
 END
+if [ -n "${EARBEAM_FILM:-}" ]; then
+    printf '[webcam]\non = true\n' >>"$home/earbeam/config.toml"
+    export EARBEAM_COMMAND=$home/camera.sh
+    printf '#!/bin/sh\nexec "%s" "$@" --video "$EARBEAM_FILM"\n' "${app%/*}/earbeam-camera/earbeam" >"$EARBEAM_COMMAND"
+    chmod +x "$EARBEAM_COMMAND"
+fi
 
 Xvfb -displayfd 3 -noreset -screen 0 "$((width * scale))x$((height * scale))x24" 3>"$home/display" &
 started+=($!)
@@ -66,7 +75,7 @@ done
 
 # A real tracker never sends the very same pose twice.
 for ((frame = 0; frame < ${EARBEAM_FRAMES:-240}; frame++)); do
-    oscsend 127.0.0.1 "$port" /xyzypr ffffff 0.04 "0.2200$((frame % 10))" 0 -10 0 0
+    [ -n "${EARBEAM_FILM:-}" ] || oscsend 127.0.0.1 "$port" /xyzypr ffffff 0.04 "0.2200$((frame % 10))" 0 -10 0 0
     sleep 0.03
 done &
 sender=$!
