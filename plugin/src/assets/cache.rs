@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use earbeam_dsp::{Equaliser, FilterSet, Head};
 
-use super::Role;
+use super::role::Role;
 use crate::guard::{contained, lock};
 
 /// What a file holds.
@@ -17,15 +17,15 @@ pub(crate) enum Contents {
     Equaliser(Equaliser),
 }
 
-/// A file as it is now: one that has been saved again is read again.
+/// Names a file as it is now: one that has been saved again is read again.
 #[derive(PartialEq)]
-struct Edition {
+struct Key {
     path: PathBuf,
     /// The length and time of the file, and of both halves of a filter file, either of which may be named.
     stamps: [Option<(u64, SystemTime)>; 3],
 }
 
-impl Edition {
+impl Key {
     fn of(path: &Path) -> Self {
         let stamp = |path: &Path| path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok();
         Self {
@@ -35,19 +35,18 @@ impl Edition {
     }
 }
 
-type Shelf = Mutex<Vec<(Edition, Weak<Contents>)>>;
+type Cache = Mutex<Vec<(Key, Weak<Contents>)>>;
 
-static SHELVES: [Shelf; Role::ALL.len()] = [const { Mutex::new(Vec::new()) }; Role::ALL.len()];
+/// One for each role.
+static CACHES: [Cache; Role::ALL.len()] = [const { Mutex::new(Vec::new()) }; Role::ALL.len()];
 
 /// The contents of a file, or a message that names it and the cause.
 pub(super) fn read(role: Role, path: &Path) -> Result<Arc<Contents>, String> {
-    let edition = Edition::of(path);
+    let key = Key::of(path);
     // The lock is held while reading, so that twenty instances of a project wait for one read.
-    let mut shelf = lock(&SHELVES[role as usize]);
-    shelf.retain(|(_, contents)| contents.strong_count() > 0);
-    if let Some(contents) =
-        shelf.iter().find(|(each, _)| *each == edition).and_then(|(_, weak)| weak.upgrade())
-    {
+    let mut cache = lock(&CACHES[role as usize]);
+    cache.retain(|(_, contents)| contents.strong_count() > 0);
+    if let Some(contents) = cache.iter().find(|(each, _)| *each == key).and_then(|(_, weak)| weak.upgrade()) {
         return Ok(contents);
     }
     if !path.exists() {
@@ -62,6 +61,6 @@ pub(super) fn read(role: Role, path: &Path) -> Result<Arc<Contents>, String> {
     });
     let contents = contents.ok_or_else(|| format!("{}: the file is damaged", path.display()))?;
     let contents = Arc::new(contents.map_err(|error| error.to_string())?);
-    shelf.push((edition, Arc::downgrade(&contents)));
+    cache.push((key, Arc::downgrade(&contents)));
     Ok(contents)
 }

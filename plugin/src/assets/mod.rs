@@ -1,61 +1,17 @@
 //! The head, filter and equaliser files of one instance, and its own layout. Nothing here runs on the audio thread.
 
 mod cache;
+mod role;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use earbeam_dsp::{Canceller, Equaliser, FilterSet, Head, HeadModel, Loader, Loudspeakers, Setting};
-use earbeam_files::Preset;
+use earbeam_dsp::{Equaliser, FilterSet, Head, Loader, Loudspeakers};
 
 use self::cache::Contents;
+pub(crate) use self::role::Role;
 use crate::guard::{contained, lock};
-
-/// What a file is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
-    Head,
-    Filters,
-    Equaliser,
-}
-
-impl Role {
-    pub(crate) const ALL: [Self; 3] = [Self::Head, Self::Filters, Self::Equaliser];
-
-    /// The setting that holds its path in presets, and whose name it is saved under.
-    pub(crate) fn setting(self) -> Setting {
-        match self {
-            Self::Head => Setting::Head,
-            Self::Filters => Setting::Filters,
-            Self::Equaliser => Setting::Equalise,
-        }
-    }
-
-    /// The setting, and its plain value, that make the file play. An equaliser needs none.
-    pub(crate) fn switch(self) -> Option<(Setting, f32)> {
-        match self {
-            Self::Head => Some((Setting::Head, f32::from(HeadModel::File as u8))),
-            Self::Filters => Some((Setting::Canceller, f32::from(Canceller::Filters as u8))),
-            Self::Equaliser => None,
-        }
-    }
-
-    /// What a preset says of this file: nothing, that there is none, or its path. One that chooses a
-    /// built-in head says nothing, so that the user's own stays at hand.
-    pub(crate) fn named_by(self, preset: &Preset) -> Option<Option<PathBuf>> {
-        let path = preset.path(self.setting()).map(Path::to_owned);
-        (path.is_some() || (self != Self::Head && preset.holds(self.setting()))).then_some(path)
-    }
-
-    fn without_a_file(self) -> &'static str {
-        match self {
-            Self::Head => "A built-in head plays instead.",
-            Self::Filters => "No filters play.",
-            Self::Equaliser => "Nothing is equalised.",
-        }
-    }
-}
 
 /// The state of one role.
 #[derive(Clone, Default)]
@@ -105,19 +61,18 @@ impl Slots {
     }
 
     pub(crate) fn head(&self) -> Option<&Head> {
-        if let Some(Contents::Head(head)) = self.contents(Role::Head) { Some(head) } else { None }
+        let Contents::Head(head) = self.contents(Role::Head)? else { return None };
+        Some(head)
     }
 
     pub(crate) fn filters(&self) -> Option<&FilterSet> {
-        if let Some(Contents::Filters(filters, _)) = self.contents(Role::Filters) {
-            Some(filters)
-        } else {
-            None
-        }
+        let Contents::Filters(filters, _) = self.contents(Role::Filters)? else { return None };
+        Some(filters)
     }
 
     pub(crate) fn equaliser(&self) -> Option<&Equaliser> {
-        if let Some(Contents::Equaliser(curve)) = self.contents(Role::Equaliser) { Some(curve) } else { None }
+        let Contents::Equaliser(curve) = self.contents(Role::Equaliser)? else { return None };
+        Some(curve)
     }
 
     /// How the file that plays was taken, where that is not plain.
