@@ -14,7 +14,7 @@ use crate::set_up::SetUp;
 const MAX_STEPS: usize = 200;
 
 /// One thing that the editor can change, as it was at some moment.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Value {
     Parameter(Id, f32),
     File(Role, Option<PathBuf>),
@@ -44,29 +44,8 @@ impl Value {
     }
 }
 
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        self.is_of_the_same(other)
-            && match (self, other) {
-                (Self::Parameter(_, one), Self::Parameter(_, other)) => one == other,
-                (Self::File(_, one), Self::File(_, other)) => one == other,
-                (Self::Layout(one), Self::Layout(other)) => one == other,
-                (Self::Preset(one), Self::Preset(other)) => one == other,
-                (Self::Comparison(one), Self::Comparison(other)) => {
-                    one.is_b == other.is_b && one.other == other.other
-                }
-                (Self::Tracker(_, one), Self::Tracker(_, other)) => one == other,
-                (Self::Webcam(one), Self::Webcam(other)) => one == other,
-                (Self::OtherMachines(one), Self::OtherMachines(other)) => one == other,
-                (Self::DefaultSetUp(one), Self::DefaultSetUp(other))
-                | (Self::SetUpOf(_, one), Self::SetUpOf(_, other)) => one == other,
-                _ => false,
-            }
-    }
-}
-
 /// The two sides of A/B. One plays, and the other waits here.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Comparison {
     pub is_b: bool,
     /// Empty until the other side has been used.
@@ -74,7 +53,7 @@ pub(crate) struct Comparison {
 }
 
 /// One act of the user's, as the values that bring back what was before it.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Step(pub Vec<Value>);
 
 impl Step {
@@ -122,41 +101,49 @@ pub(crate) enum Way {
     Redo,
 }
 
-/// The steps behind and ahead, and the other side of A/B.
+/// The undo and redo stacks, and the other side of A/B.
 #[derive(Default)]
 pub(crate) struct History {
-    /// Indexed by [`Way`].
-    steps: [Vec<Step>; 2],
+    undo: Vec<Step>,
+    redo: Vec<Step>,
     pub comparison: Comparison,
 }
 
 impl History {
     /// Records a new act. `is_unchanged` tells whether a value is the present one.
     pub(crate) fn record(&mut self, mut step: Step, is_unchanged: impl Fn(&Value) -> bool) {
-        let [behind, ahead] = &mut self.steps;
         step.0.retain(|value| !is_unchanged(value));
         if step.0.is_empty() {
             return;
         }
-        ahead.clear();
+        self.redo.clear();
         // Going to and fro with Bypass or A/B must not bury the edit that is being judged.
         let is_taken_back = |last: &mut Step| last.is_listening() && last.0.iter().all(&is_unchanged);
-        if behind.pop_if(is_taken_back).is_none() {
-            behind.push(step);
+        if self.undo.pop_if(is_taken_back).is_none() {
+            self.undo.push(step);
         }
-        behind.drain(..behind.len().saturating_sub(MAX_STEPS));
+        self.undo.drain(..self.undo.len().saturating_sub(MAX_STEPS));
     }
 
     pub(crate) fn next(&self, way: Way) -> Option<&Step> {
-        self.steps[way as usize].last()
+        match way {
+            Way::Undo => self.undo.last(),
+            Way::Redo => self.redo.last(),
+        }
     }
 
     pub(crate) fn take(&mut self, way: Way) -> Option<Step> {
-        self.steps[way as usize].pop()
+        match way {
+            Way::Undo => self.undo.pop(),
+            Way::Redo => self.redo.pop(),
+        }
     }
 
     /// Keeps the step that leads back from one that was taken this way.
     pub(crate) fn keep_way_back(&mut self, way: Way, step: Step) {
-        self.steps[1 - way as usize].push(step);
+        match way {
+            Way::Undo => self.redo.push(step),
+            Way::Redo => self.undo.push(step),
+        }
     }
 }

@@ -1,22 +1,40 @@
 //! Earbeam as VST3 and CLAP hosts see it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use earbeam_dsp::Format;
+use earbeam_files::config::Config;
 use earbeam_tracker::host::Timeline;
 use nice_plug::prelude::*;
 
-use crate::editor::Window;
+use crate::editor::window::Window;
 use crate::guard::{contained, lock};
+use crate::instance::Instance;
 use crate::processor::Processor;
-use crate::{entry, state};
+use crate::state;
+
+/// The processor for the plugin that the framework is about to make.
+static NEXT: Mutex<Option<Processor>> = Mutex::new(None);
 
 /// The plugin.
 pub(crate) struct Earbeam(Processor);
 
+impl Earbeam {
+    /// Makes one of the framework's wrappers, and gives the instance inside it too. The framework makes its
+    /// plugin with `Default` and never shows it again, so the processor is laid ready beforehand.
+    pub(crate) fn wrapped<Wrapper>(make: impl FnOnce() -> Wrapper) -> (Wrapper, Arc<Instance>) {
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let _turn = lock(&ONE_AT_A_TIME);
+        let processor = Processor::new(Config::of_user());
+        let instance = processor.instance().clone();
+        *lock(&NEXT) = Some(processor);
+        (make(), instance)
+    }
+}
+
 impl Default for Earbeam {
     fn default() -> Self {
-        Self(entry::take_processor())
+        Self(lock(&NEXT).take().unwrap_or_else(|| Processor::new(Config::of_user())))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The soft noise of the guided set-up and the table of loudspeakers, which takes the place of the music.
 
 use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -15,7 +16,7 @@ const RISE_S: f32 = 1.5;
 /// The noise and the music give way to each other this fast.
 const FADE_S: f32 = 0.04;
 /// The band in which crosstalk is cancelled well, so that nothing else pulls the noise off the ear.
-const BAND_HZ: (f32, f32) = (250.0, 2_500.0);
+const BAND_HZ: RangeInclusive<f32> = 250.0..=2_500.0;
 /// Bursts are easier to place than a steady hiss.
 const BURSTS_HZ: f32 = 2.0;
 /// A burst's envelope is a sine of this amplitude about this offset, clipped to between 0 and 1.
@@ -183,9 +184,10 @@ impl Generator {
     fn add_noise(&mut self, sound: TestSound, channels: &mut [&mut [f32]]) {
         let number = if channels.len() == 1 { 0 } else { sound.channel() };
         let Some(channel) = channels.get_mut(number) else { return };
-        let [lower_edge, upper_edge] = [BAND_HZ.0, BAND_HZ.1].map(|hz| 1.0 - (-TAU * hz / self.rate).exp());
+        let [lower_edge, upper_edge] =
+            [BAND_HZ.start(), BAND_HZ.end()].map(|hz| 1.0 - (-TAU * hz / self.rate).exp());
         // White noise spreads its power up to half the rate; this gives the band about the power of 1.
-        let gain = LEVEL * (3.0 * self.rate / BAND_HZ.1).sqrt();
+        let gain = LEVEL * (3.0 * self.rate / BAND_HZ.end()).sqrt();
         for sample in channel.iter_mut() {
             self.entry = (self.entry + 1.0 / (RISE_S * self.rate)).min(1.0);
             self.phase = (self.phase + BURSTS_HZ / self.rate).fract();

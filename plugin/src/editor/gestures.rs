@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 
+use super::widgets::Change;
 use crate::guard::contained;
 use crate::instance::Instance;
 use crate::params::Id;
@@ -58,6 +59,11 @@ impl Gestures {
         } else if id.limit(plain) != self.instance.params.get(id) {
             self.announce(id, plain);
         }
+    }
+
+    /// Does what a fader asks.
+    pub(super) fn change(&mut self, id: impl Into<Id>, change: Change) {
+        if change.is_held { self.hold(id, change.value) } else { self.set(id, change.value) }
     }
 
     /// Sets a value in a gesture of its own, whatever the parameter has.

@@ -24,7 +24,10 @@ pub(super) fn show(ui: &mut Ui, line: Rect, model: &mut Model) {
 
 fn open(ui: &Ui, model: &mut Model) {
     let path = model.instance.config.beside("manual.html");
-    path.parent().map(std::fs::create_dir_all);
+    if let Some(folder) = path.parent() {
+        // A failure shows when the page is written.
+        std::fs::create_dir_all(folder).ok();
+    }
     model.say(match earbeam_files::output::refresh(&path, PAGE.as_bytes()) {
         Ok(()) => {
             ui.ctx().open_url(OpenUrl::new_tab(path.display()));

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use earbeam_dsp::{Canceller, Format, HeadModel, Input, Layout, Output, Setting, Settings, wrap_degrees};
+use earbeam_dsp::{Format, Input, Setting, Settings, wrap_degrees};
 use earbeam_files::scene::View;
 use earbeam_tracker::host::{Status, Tracker, Turns};
 use nice_plug::context::gui::GuiContext;
 
-use super::browser::Browser;
+use super::browser::{Browser, Purpose};
+use super::extension::Extension;
 use super::gestures::Gestures;
 use crate::assets::{Role, Slots};
 use crate::guard::lock;
@@ -32,7 +33,7 @@ pub(super) enum Message {
 
 /// What the editor is learning of the face in the webcam.
 #[derive(Default)]
-pub(super) struct FaceLesson {
+pub(super) struct FaceCalibration {
     /// The last distance between the pupils that the camera gave. Whoever types looks away.
     pub seen_mm: Option<f32>,
     pub turns: Option<Turns>,
@@ -44,6 +45,8 @@ pub(super) struct FaceLesson {
 pub(super) struct Model {
     pub instance: Arc<Instance>,
     pub host: Gestures,
+    /// Only the standalone has one.
+    pub extension: Option<Arc<dyn Extension>>,
     /// The parameters.
     pub settings: Settings,
     /// What plays: the parameters, moved by the tracker, with a layout that fits the bus.
@@ -58,7 +61,7 @@ pub(super) struct Model {
     /// The user's saved set-up.
     pub set_up: SetUp,
     pub browser: Option<Browser>,
-    pub face: FaceLesson,
+    pub face: FaceCalibration,
     pub message: Option<Message>,
     /// Whether the message belongs to the step under way.
     pub has_just_spoken: bool,
@@ -71,10 +74,15 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub(super) fn new(instance: Arc<Instance>, host: GuiContext) -> Option<Self> {
+    pub(super) fn new(
+        instance: Arc<Instance>,
+        host: GuiContext,
+        extension: Option<Arc<dyn Extension>>,
+    ) -> Option<Self> {
         let set_up = SetUp::read(&instance.config);
         Some(Self {
             host: Gestures::new(instance.clone(), host),
+            extension,
             master: None,
             instance,
             settings: Settings::default(),
@@ -86,7 +94,7 @@ impl Model {
             message: set_up.as_ref().err().map(|error| Message::Failed(error.to_string())),
             set_up: set_up.unwrap_or_default(),
             browser: None,
-            face: FaceLesson::default(),
+            face: FaceCalibration::default(),
             has_just_spoken: false,
             step: Step::default(),
             awaited: Vec::new(),
@@ -135,6 +143,11 @@ impl Model {
         self.switch_to_loaded_files();
     }
 
+    /// Opens the file dialog where it last was.
+    pub(super) fn browse(&mut self, purpose: Purpose) {
+        self.browser = Some(Browser::new(purpose, None));
+    }
+
     /// Loads a file, and switches to it if it is good.
     pub(super) fn choose(&mut self, role: Role, path: PathBuf) {
         self.set_file(role, Some(path));
@@ -172,6 +185,12 @@ impl Model {
         request.set(request.get().filter(|sound| offered.contains(sound)));
     }
 
+    pub(super) fn end_fitting(&self) {
+        if let Some(extension) = &self.extension {
+            extension.end_fitting();
+        }
+    }
+
     pub(super) fn say(&mut self, message: Message) {
         self.message = Some(message);
         self.has_just_spoken = true;
@@ -183,7 +202,7 @@ impl Model {
     }
 
     pub(super) fn reset(&mut self, settings: &[Setting]) {
-        for &setting in settings.iter() {
+        for &setting in settings {
             self.host.set(setting, self.default_of(setting));
         }
     }
@@ -217,7 +236,8 @@ impl Model {
 
     /// Gives this instance's room, head and tracker to the others that are open.
     pub(super) fn share_set_up(&mut self) {
-        let (others, set_up) = (self.instance.others(), self.instance.set_up());
+        let others = self.instance.others();
+        let set_up = self.instance.set_up();
         for other in &others {
             self.remember(Value::SetUpOf(other.serial, other.set_up()));
             other.take_set_up(&set_up);
@@ -227,59 +247,5 @@ impl Model {
             1 => "1 other instance now has this room and head.".into(),
             count => format!("{count} other instances now have this room and head."),
         }));
-    }
-
-    /// Why a setting does nothing now, if it does not.
-    pub(super) fn why_idle(&self, setting: Setting) -> Option<&'static str> {
-        use Setting as S;
-        let (now, input) = (&self.settings, self.input());
-        let is_modelled = !matches!(now.canceller, Canceller::Off | Canceller::Filters);
-        let speakers = self.playing_loudspeakers();
-        let has_shadow =
-            matches!(now.canceller, Canceller::Recursive | Canceller::Shuffler) && speakers.len() == 2;
-        let follows_object = now.tracking && self.instance.params.is_on(Id::AdmObject);
-        Some(match setting {
-            S::Input if self.format.channels() == 1 => "One channel is always one source.",
-            S::AmbisonicFormat if input != Input::Ambisonic => {
-                "Only a sound field of four channels or more has one."
-            }
-            S::Distance if input == Input::Ambisonic => "A scene has its own distances.",
-            S::KeepCentre if input == Input::Ambisonic => "A sound field has no middle channel to keep.",
-            S::Azimuth | S::Elevation | S::Distance | S::Width if input == Input::Binaural => {
-                "Binaural input has no sources to place."
-            }
-            S::Azimuth | S::Elevation | S::Distance if follows_object => "The source follows an ADM object.",
-            S::Width if input != Input::Stereo => "Only stereo input has a width.",
-            S::KeepCentre if input == Input::Surround && self.format.channels() > 2 => {
-                "Surround has a channel of its own for the voice."
-            }
-            S::MaxBoost if now.keep_centre > 0.0 => return None,
-            S::HeadSize if now.head == HeadModel::File && self.slots.head().is_some() => {
-                "A head from a file is used as it was measured."
-            }
-            S::Layout
-            | S::SpeakerAngle
-            | S::Canceller
-            | S::Shadow
-            | S::Crossover
-            | S::MaxBoost
-            | S::HfPower
-            | S::Filters
-                if now.output == Output::Headphones =>
-            {
-                "Headphones need no canceller."
-            }
-            S::SpeakerAngle if self.live.layout != Layout::Pair => "Only the layout Pair uses it.",
-            S::Equalise if now.output == Output::Speakers && is_modelled && speakers.channels() > 2 => {
-                "It is for two channels, and the layout has more."
-            }
-            S::Layout | S::SpeakerAngle | S::Crossover | S::MaxBoost | S::HfPower if !is_modelled => {
-                "Only the feedforward, recursive and shuffler cancellers use it."
-            }
-            S::Shadow if !has_shadow => "Only the recursive canceller and the shuffler use it.",
-            S::OscPort | S::Prediction if !now.tracking => "Tracking is off.",
-            S::Prediction if self.status.is_timed => "The webcam says how old each of its poses is.",
-            _ => return None,
-        })
     }
 }

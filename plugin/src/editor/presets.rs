@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use earbeam_dsp::{Group, Layout, Setting, Settings};
+use earbeam_dsp::{Group, HeadModel, Layout, Setting, Settings};
 use earbeam_files::{Preset, Result, layout};
 use egui::{Button, Popup, ScrollArea, Ui};
 
-use super::browser::{Browser, Errand};
+use super::browser::{Browser, Purpose};
 use super::model::{Message, Model};
 use super::{theme, widgets};
 use crate::assets::{Role, file_name};
@@ -41,11 +41,27 @@ fn name_of(path: &Path) -> String {
     file_name(&path.with_extension(""))
 }
 
+/// A preset of the user's own.
+struct Own {
+    path: PathBuf,
+    /// Whether it has a room beside its sound.
+    has_room: bool,
+}
+
+impl Own {
+    fn read(path: PathBuf) -> Self {
+        let has_both = |preset: Preset| {
+            is_sound(&preset) && Setting::ALL.iter().any(|&each| is_personal(each) && preset.holds(each))
+        };
+        Self { has_room: Preset::load(&path).is_ok_and(has_both), path }
+    }
+}
+
 /// The button that names the present preset, and its menu.
 #[derive(Default)]
 pub(super) struct Menu {
-    /// The user's own, read when the menu opens, each with whether it has a room beside its sound.
-    own: Vec<(PathBuf, bool)>,
+    /// Read when the menu opens.
+    own: Vec<Own>,
 }
 
 impl Menu {
@@ -60,12 +76,7 @@ impl Menu {
             name => format!("Preset: {name}"),
         });
         if button.clicked() {
-            let has_both = |preset: Preset| {
-                is_sound(&preset) && Setting::ALL.iter().any(|&each| is_personal(each) && preset.holds(each))
-            };
-            let describe = |path: PathBuf| (Preset::load(&path).is_ok_and(has_both), path);
-            let own = own_presets::list(&model.instance.config).into_iter().map(describe);
-            self.own = own.map(|(has_room, path)| (path, has_room)).collect();
+            self.own = own_presets::list(&model.instance.config).into_iter().map(Own::read).collect();
         }
         Popup::menu(&button).gap(4.0).show(|ui| self.entries(ui, model));
         button.on_hover_text("The last preset. A star means that it has been changed since.");
@@ -89,18 +100,18 @@ impl Menu {
             let list =
                 ScrollArea::vertical().max_height(OWN_LIST_HEIGHT).min_scrolled_height(OWN_LIST_HEIGHT);
             list.show(ui, |ui| {
-                for (path, has_room) in &self.own {
+                for Own { path, has_room } in &self.own {
                     own_entry(ui, model, path, *has_room);
                 }
             });
         }
         ui.separator();
         if ui.button("Load a preset…").clicked() {
-            model.browser = Some(Browser::new(Errand::LoadPreset, None));
+            model.browse(Purpose::LoadPreset);
         }
         if ui.button("Save as a preset…").clicked() {
             let folder = own_presets::made_folder(&model.instance.config);
-            model.browser = Some(Browser::in_folder(Errand::SavePreset, Some(folder)));
+            model.browser = Some(Browser::in_folder(Purpose::SavePreset, Some(folder)));
         }
     }
 }
@@ -137,18 +148,23 @@ fn apply(model: &mut Model, name: &str, mut preset: Preset, with_room: bool) -> 
     if preset.holds(Setting::SpeakerAngle) && !preset.holds(Setting::Layout) {
         preset.set(Setting::Layout, f32::from(Layout::Pair as u8));
     }
-    let (before, was_usual) =
-        (model.loudspeakers(), model.loudspeakers() == Settings::default().loudspeakers(None));
+    let before = model.loudspeakers();
     if let Some(path) = preset.path(Setting::Layout) {
         model.set_loudspeakers(layout::load(path)?);
     }
     set_loaded(model, name, &preset);
     let mut after = model.settings;
     preset.apply(&mut after);
-    if !was_usual && after.loudspeakers(model.slots.layout.as_ref()) != before {
+    let were_default = before == Settings::default().loudspeakers(None);
+    if !were_default && after.loudspeakers(model.slots.layout.as_ref()) != before {
         let text = format!("{name} has put its own loudspeakers in place of yours. Undo brings yours back.");
         model.say(Message::Warning(text));
     }
+    set_files_and_values(model, preset);
+    Ok(())
+}
+
+fn set_files_and_values(model: &mut Model, mut preset: Preset) {
     // The gain goes down before the files change, and up only after.
     if let Some((gain, db)) =
         preset.values().find(|&(each, db)| each == Setting::Gain && db < model.settings.gain)
@@ -171,7 +187,6 @@ fn apply(model: &mut Model, name: &str, mut preset: Preset, with_room: bool) -> 
     for (setting, plain) in preset.values() {
         model.host.set(setting, plain);
     }
-    Ok(())
 }
 
 fn set_loaded(model: &mut Model, name: &str, preset: &Preset) {
@@ -188,7 +203,7 @@ pub(super) fn load(model: &mut Model, path: &Path, with_room: bool) -> Result<()
 pub(super) fn save(model: &mut Model, path: &Path, with_room: bool) -> Result<()> {
     let mut preset = Preset::from_settings(&model.settings);
     for role in Role::ALL {
-        let is_used = role != Role::Head || model.settings.head == earbeam_dsp::HeadModel::File;
+        let is_used = role != Role::Head || model.settings.head == HeadModel::File;
         if let Some(file) = model.slots.get(role).path.as_ref().filter(|_| is_used) {
             preset.set_path(role.setting(), file);
         }

@@ -5,10 +5,11 @@ use egui::{
     Ui, vec2,
 };
 
-use super::guide::Guide;
-use super::panels::{Tab, tracker};
+use super::model::Model;
+use super::panels::Condition;
+use super::sidebar::{Sidebar, Tab};
 use super::views::shapes::arc;
-use super::{Editor, theme, widgets};
+use super::{presets, theme, widgets};
 use crate::guard::lock;
 use crate::history::Way;
 use crate::params::Id;
@@ -22,84 +23,80 @@ const SHORTCUTS: [(Modifiers, Key, Way); 3] = [
     (Modifiers::COMMAND, Key::Z, Way::Undo),
 ];
 
-impl Editor {
-    pub(super) fn top_bar(&mut self, ui: &mut Ui) {
-        let is_roomy = self.extension.is_none() || ui.available_width() >= ROOMY;
-        ui.horizontal_centered(|ui| {
-            ui.add_space(6.0);
-            logo(ui);
-            if is_roomy {
-                ui.label(RichText::new("Earbeam").font(theme::strong(17.0)).color(theme::TEXT));
-                ui.add_space(10.0);
-            }
-            self.presets.show(ui, &mut self.model, if is_roomy { 160.0 } else { 130.0 });
-            self.history(ui);
-            self.comparison(ui);
-            if let Some(extension) = &self.extension {
-                ui.add_space(4.0);
-                extension.bar(ui);
-            }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.switches(ui));
-        });
-    }
-
-    fn history(&mut self, ui: &mut Ui) {
-        for (way, name) in [(Way::Undo, "Undo"), (Way::Redo, "Redo")] {
-            let step = self.model.next_step(way);
-            let button = arrow_button(ui, way, step.is_some()).accessible_name(name);
-            if button.on_hover_text(format!("{name} {}", step.unwrap_or_default())).clicked() {
-                self.model.take_step(way);
-            }
+pub(super) fn show(ui: &mut Ui, model: &mut Model, presets: &mut presets::Menu, sidebar: &mut Sidebar) {
+    let is_roomy = model.extension.is_none() || ui.available_width() >= ROOMY;
+    ui.horizontal_centered(|ui| {
+        ui.add_space(6.0);
+        logo(ui);
+        if is_roomy {
+            ui.label(RichText::new("Earbeam").font(theme::strong(17.0)).color(theme::TEXT));
+            ui.add_space(10.0);
         }
-        // On other systems a DAW would get the same keys, and undo something of its own.
-        let has_keys = cfg!(target_os = "linux") || self.extension.is_some();
-        if has_keys && !ui.ctx().text_edit_focused() && ui.ctx().dragged_id().is_none() {
-            for (modifiers, key, way) in SHORTCUTS {
-                if ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key))) {
-                    self.model.take_step(way);
-                }
+        presets.show(ui, model, if is_roomy { 160.0 } else { 130.0 });
+        history(ui, model);
+        comparison(ui, model);
+        if let Some(extension) = &model.extension {
+            ui.add_space(4.0);
+            extension.bar(ui);
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| switches(ui, model, sidebar));
+    });
+}
+
+fn history(ui: &mut Ui, model: &mut Model) {
+    for (way, name) in [(Way::Undo, "Undo"), (Way::Redo, "Redo")] {
+        let step = model.next_step(way);
+        let button = arrow_button(ui, way, step.is_some()).accessible_name(name);
+        if button.on_hover_text(format!("{name} {}", step.unwrap_or_default())).clicked() {
+            model.take_step(way);
+        }
+    }
+    // On other systems a DAW would get the same keys, and undo something of its own.
+    let has_keys = cfg!(target_os = "linux") || model.extension.is_some();
+    if has_keys && !ui.ctx().text_edit_focused() && ui.ctx().dragged_id().is_none() {
+        for (modifiers, key, way) in SHORTCUTS {
+            if ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key))) {
+                model.take_step(way);
             }
         }
     }
+}
 
-    fn comparison(&mut self, ui: &mut Ui) {
-        let side = usize::from(lock(&self.instance().history).comparison.is_b);
-        let labels = ["A", "B"];
-        let shown =
-            ui.scope(|ui| widgets::segments(ui, 58.0, &labels, |place| place == side, theme::LISTENER));
-        if shown.inner.is_some_and(|place| place != side) {
-            self.model.compare();
-        }
-        widgets::right_click_menu(ui, "comparison", shown.response.rect, |ui| {
-            if ui.button(format!("Copy {} to {}", labels[side], labels[1 - side])).clicked() {
-                self.model.copy_to_other_side();
-            }
-        });
-        if shown.response.contains_pointer() && !Popup::is_any_open(ui.ctx()) {
-            shown
-                .response
-                .on_hover_text("Two sets of settings to compare. Right-click to copy one to the other.");
-        }
+fn comparison(ui: &mut Ui, model: &mut Model) {
+    let side = usize::from(lock(&model.instance.history).comparison.is_b);
+    let labels = ["A", "B"];
+    let shown = ui.scope(|ui| widgets::segments(ui, 58.0, &labels, |place| place == side, theme::LISTENER));
+    if shown.inner.is_some_and(|place| place != side) {
+        model.compare();
     }
+    widgets::right_click_menu(ui, "comparison", shown.response.rect, |ui| {
+        if ui.button(format!("Copy {} to {}", labels[side], labels[1 - side])).clicked() {
+            model.copy_to_other_side();
+        }
+    });
+    if shown.response.contains_pointer() && !Popup::is_any_open(ui.ctx()) {
+        shown
+            .response
+            .on_hover_text("Two sets of settings to compare. Right-click to copy one to the other.");
+    }
+}
 
-    fn switches(&mut self, ui: &mut Ui) {
-        let is_bypassed = self.instance().params.is_on(Id::Bypass);
-        let bypass =
-            if is_bypassed { widgets::filled("Bypass", theme::WARNING) } else { Button::new("Bypass") };
-        if ui.add(bypass).on_hover_text("Plays the input untouched, with the same latency.").clicked() {
-            self.model.host.set(Id::Bypass, f32::from(!is_bypassed));
-        }
-        let is_new = self.model.set_up.is_empty() && self.guide.is_none();
-        let set_up = if is_new { widgets::filled("Set up", theme::LISTENER) } else { Button::new("Set up") };
-        let help = "Fits Earbeam to your loudspeakers, head and tracker. You need a tape measure.";
-        if ui.add(set_up.selected(self.guide.is_some())).on_hover_text(help).clicked() {
-            self.guide = self.guide.is_none().then(|| Guide::new(&self.model, self.extension.is_some()));
-        }
-        let (words, colour, sentence) = tracker::condition(&self.model.status);
-        if widgets::pill(ui, words, colour).on_hover_text(sentence).clicked() {
-            self.tab = Tab::Tracker;
-            self.guide = None;
-        }
+fn switches(ui: &mut Ui, model: &mut Model, sidebar: &mut Sidebar) {
+    let is_bypassed = model.instance.params.is_on(Id::Bypass);
+    let bypass = if is_bypassed { widgets::filled("Bypass", theme::WARNING) } else { Button::new("Bypass") };
+    if ui.add(bypass).on_hover_text("Plays the input untouched, with the same latency.").clicked() {
+        model.host.set(Id::Bypass, f32::from(!is_bypassed));
+    }
+    let is_guiding = sidebar.tab().is_none();
+    let is_new = model.set_up.is_empty() && !is_guiding;
+    let set_up = if is_new { widgets::filled("Set up", theme::LISTENER) } else { Button::new("Set up") };
+    let help = "Fits Earbeam to your loudspeakers, head and tracker. You need a tape measure.";
+    if ui.add(set_up.selected(is_guiding)).on_hover_text(help).clicked() {
+        sidebar.toggle_guide(model);
+    }
+    let Condition { words, colour, sentence } = Condition::of(&model.status);
+    if widgets::pill(ui, words, colour).on_hover_text(sentence).clicked() {
+        sidebar.open(Tab::Tracker);
     }
 }
 

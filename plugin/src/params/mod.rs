@@ -245,24 +245,21 @@ fn parameter(id: Id, defaults: &Settings, tracker: Tracker, recentre: Arc<Button
     let default = if let Id::Setting(setting) = id { defaults.get(setting) } else { 0.0 };
     match id.shape() {
         Shape::Number(range) => {
-            let exact = text::exact_decimals(range);
-            let shown = (exact - 1).clamp(0, 3) as usize;
-            let param = FloatParam::new(id.label(), default, travel(id, range))
+            let shown = text::shown_decimals(range);
+            let param = FloatParam::new(id.label(), default, taper(id, range))
                 .with_unit(text::suffix(range.unit))
                 .with_value_to_string(Arc::new(move |value| text::trimmed(value, shown)))
                 .with_string_to_value(Arc::new(move |typed| {
                     let read = if id == Setting::HeadSize.into() { text::head_size_cm } else { text::number };
                     Some(id.limit(read(typed, range.unit)?))
                 }));
-            Parameter::Number { param, grid: 10_f64.powi(exact) }
+            Parameter::Number { param, grid: 10_f64.powi(text::exact_decimals(range)) }
         }
         Shape::Whole(min, max) => {
             let param = IntParam::new(id.label(), default as i32, IntRange::Linear { min, max })
                 .non_automatable()
-                .with_value_to_string(Arc::new(
-                    |value| if value == 0 { "Off".into() } else { value.to_string() },
-                ))
-                .with_string_to_value(Arc::new(move |typed| Some(id.limit(whole(typed)?) as i32)));
+                .with_value_to_string(Arc::new(text::whole_or_off))
+                .with_string_to_value(Arc::new(move |typed| Some(id.limit(text::whole(typed)?) as i32)));
             Parameter::Whole(match id {
                 Id::AdmObject => {
                     param.with_callback(Arc::new(move |object| tracker.set_object(object as u16)))
@@ -270,21 +267,18 @@ fn parameter(id: Id, defaults: &Settings, tracker: Tracker, recentre: Arc<Button
                 _ => param.with_callback(Arc::new(move |port| tracker.set_port(port as u16))),
             })
         }
-        Shape::List(choices) => Parameter::Whole(
-            IntParam::new(
-                id.label(),
-                default as i32,
-                IntRange::Linear { min: 0, max: choices.len() as i32 - 1 },
-            )
-            .non_automatable()
-            .with_value_to_string(Arc::new(move |place| {
-                choices[id.limit(place as f32) as usize].label.into()
-            }))
-            .with_string_to_value(Arc::new(move |typed| Some(text::choice(typed, choices)? as i32))),
-        ),
+        Shape::List(choices) => {
+            let places = IntRange::Linear { min: 0, max: choices.len() as i32 - 1 };
+            let label = move |place| choices[id.limit(place as f32) as usize].label.into();
+            let param = IntParam::new(id.label(), default as i32, places)
+                .non_automatable()
+                .with_value_to_string(Arc::new(label))
+                .with_string_to_value(Arc::new(move |typed| Some(text::choice(typed, choices)? as i32)));
+            Parameter::Whole(param)
+        }
         Shape::Switch => {
             let param = BoolParam::new(id.label(), default != 0.0)
-                .with_string_to_value(Arc::new(|typed| Some(whole(typed)? >= 0.5)));
+                .with_string_to_value(Arc::new(|typed| Some(text::whole(typed)? >= 0.5)));
             Parameter::Switch(match id {
                 Id::Bypass => param.make_bypass(),
                 Id::Recentre => param.with_callback(Arc::new(move |is_on| {
@@ -301,25 +295,20 @@ fn parameter(id: Id, defaults: &Settings, tracker: Tracker, recentre: Arc<Button
     }
 }
 
-/// A typed number, or a word for 0 or 1.
-pub(crate) fn whole(typed: &str) -> Option<f32> {
-    match typed.trim().to_lowercase().as_str() {
-        "off" | "false" => Some(0.0),
-        "on" | "true" => Some(1.0),
-        typed => text::number(typed, ""),
-    }
-}
-
 /// How a value is spread over a fader. What is heard as a ratio has its geometric mean in the middle.
-/// Lanes are stored as places on this travel, so it never changes.
-pub(crate) fn travel(id: Id, Range { min, max, .. }: Range) -> FloatRange {
+/// Lanes are stored as places on this taper, so it never changes.
+pub(crate) fn taper(id: Id, Range { min, max, .. }: Range) -> FloatRange {
     match id {
         Id::Setting(Setting::Distance | Setting::SpeakerDistance | Setting::Crossover) => {
-            let middle = ((min * max).sqrt() - min) / (max - min);
-            FloatRange::Skewed { min, max, factor: 0.5_f32.log(middle) }
+            skewed(min, (min * max).sqrt(), max)
         }
         _ => FloatRange::Linear { min, max },
     }
+}
+
+/// The taper that has `middle` halfway along the fader.
+pub(crate) fn skewed(min: f32, middle: f32, max: f32) -> FloatRange {
+    FloatRange::Skewed { min, max, factor: 0.5_f32.log((middle - min) / (max - min)) }
 }
 
 #[cfg(test)]

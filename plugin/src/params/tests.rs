@@ -40,7 +40,7 @@ fn a_typed_number_plays_exactly_as_typed() {
     let parameters = parameters();
     for id in Id::all() {
         let Shape::Number(range) = id.shape() else { continue };
-        let decimals = (text::exact_decimals(range) - 1).clamp(0, 3) as usize;
+        let decimals = text::shown_decimals(range);
         for step in 0..=997 {
             let text = text::trimmed(range.min + (range.max - range.min) * step as f32 / 997.0, decimals);
             assert_eq!(typed(&parameters, id, &text), text.parse().ok(), "{}", id.name());

@@ -19,6 +19,16 @@ pub(crate) fn fixed(value: f32, decimals: usize) -> String {
     }
 }
 
+/// A number with exactly `decimals` places, and its unit.
+pub(crate) fn quantity(value: f32, decimals: usize, unit: &'static str) -> String {
+    fixed(value, decimals) + suffix(unit)
+}
+
+/// The number of a port or an object, where 0 is none.
+pub(crate) fn whole_or_off(value: i32) -> String {
+    if value == 0 { "Off".into() } else { value.to_string() }
+}
+
 /// The unit as it follows a number.
 pub(crate) fn suffix(unit: &'static str) -> &'static str {
     match unit {
@@ -44,6 +54,15 @@ pub(crate) fn number(text: &str, unit: &str) -> Option<f32> {
         _ => metres(typed)? / metres(unit)?,
     };
     Some((value * factor) as f32).filter(|value| value.is_finite())
+}
+
+/// A typed number, or a word for 0 or 1.
+pub(crate) fn whole(text: &str) -> Option<f32> {
+    match text.trim().to_lowercase().as_str() {
+        "off" | "false" => Some(0.0),
+        "on" | "true" => Some(1.0),
+        text => number(text, ""),
+    }
 }
 
 /// A typed head size, in centimetres. A bare number is in `unit` if a head can be that size, and otherwise in
@@ -79,6 +98,11 @@ pub(super) fn choice(text: &str, choices: &[Choice]) -> Option<usize> {
 /// How many decimal places of a value in this range survive a host's single-precision 0 to 1.
 pub(super) fn exact_decimals(range: Range) -> i32 {
     6 - (range.max - range.min).log10().ceil() as i32
+}
+
+/// How many decimal places a host shows: one fewer than survive, and at most three.
+pub(super) fn shown_decimals(range: Range) -> usize {
+    (exact_decimals(range) - 1).clamp(0, 3) as usize
 }
 
 #[cfg(test)]

@@ -18,9 +18,9 @@ pub use nice_plug::prelude::PluginState;
 
 use crate::assets::Role;
 pub use crate::assets::file_name;
-use crate::editor::Window;
 pub use crate::editor::browser::{Browser, Outcome};
-pub use crate::editor::{Extension, Fitting};
+pub use crate::editor::extension::{Extension, Fitting};
+use crate::editor::window::Window;
 pub use crate::flag::Flag;
 pub use crate::guard::lock;
 use crate::instance::Instance;

@@ -77,23 +77,18 @@ unsafe impl Params for Instance {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let slots = self.assets.slots();
-        let paths = Role::ALL.map(|role| {
-            (
-                role.setting().spec().name,
-                json!(slots.get(role).path.as_ref().map(|path| path.to_string_lossy())),
-            )
-        });
-        let others = [("version", json!(VERSION)), ("window", json!(*lock(&self.window)))];
-        let preset = lock(&self.preset).as_ref().map(|preset| ("preset", json!(preset)));
-        let speakers =
-            slots.layout.as_ref().map(|speakers| ("loudspeakers", json!(StoredLayout::of(speakers))));
-        paths
-            .into_iter()
-            .chain(others)
-            .chain(preset)
-            .chain(speakers)
-            .map(|(name, value)| (name.into(), value.to_string()))
-            .collect()
+        let mut fields = vec![("version", json!(VERSION)), ("window", json!(*lock(&self.window)))];
+        for role in Role::ALL {
+            let path = slots.get(role).path.as_ref().map(|path| path.to_string_lossy());
+            fields.push((role.setting().spec().name, json!(path)));
+        }
+        if let Some(preset) = &*lock(&self.preset) {
+            fields.push(("preset", json!(preset)));
+        }
+        if let Some(speakers) = &slots.layout {
+            fields.push(("loudspeakers", json!(StoredLayout::of(speakers))));
+        }
+        fields.into_iter().map(|(name, value)| (name.into(), value.to_string())).collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {

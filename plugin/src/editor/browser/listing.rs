@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 /// A folder is listed no further, so that a huge one cannot stall the window. A path can still be typed.
 const MAX_ENTRIES: usize = 5_000;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Entry {
     pub is_file: bool,
     pub name: String,

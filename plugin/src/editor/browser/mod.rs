@@ -1,8 +1,8 @@
 //! A file dialog inside the window, with a field for a typed path. The system's own opens over it, if there is one.
 
-mod errand;
 mod listing;
 mod native;
+mod purpose;
 mod typed;
 
 use std::env;
@@ -13,15 +13,17 @@ use std::time::Duration;
 
 use egui::{Align, Button, Context, Frame, Id, Key, Layout, Modal, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-pub(crate) use self::errand::Errand;
 use self::listing::Entry;
 use self::native::NativeDialog;
+pub(crate) use self::purpose::Purpose;
 use super::{theme, widgets};
 use crate::assets::file_name;
 use crate::guard::lock;
 
 /// How often the system's dialog is asked for its answer.
 const POLL: Duration = Duration::from_millis(100);
+
+const LISTING_HEIGHT: f32 = 260.0;
 
 /// Where the last file was picked, in any instance.
 static LAST_FOLDER: Mutex<Option<PathBuf>> = Mutex::new(None);
@@ -33,13 +35,20 @@ pub enum Outcome {
     Chosen(PathBuf),
 }
 
+/// A click in the listing.
+struct Click {
+    entry: Entry,
+    is_double: bool,
+}
+
 /// An open dialog.
 pub struct Browser {
-    errand: Errand,
+    pub(super) purpose: Purpose,
+    /// Whether a preset is to carry the room and the head.
+    pub(super) with_room: bool,
     folder: PathBuf,
     entries: Vec<Entry>,
     typed: String,
-    is_ticked: bool,
     error: Option<String>,
     /// The existing file that the user has been asked about.
     replacing: Option<PathBuf>,
@@ -49,44 +58,34 @@ pub struct Browser {
 
 impl Browser {
     /// A dialog in the folder of `current`, or else where the last one was.
-    pub(crate) fn new(errand: Errand, current: Option<&Path>) -> Self {
-        Self::in_folder(errand, current.and_then(Path::parent).map(Path::to_owned))
+    pub(crate) fn new(purpose: Purpose, current: Option<&Path>) -> Self {
+        Self::in_folder(purpose, current.and_then(Path::parent).map(Path::to_owned))
     }
 
-    pub(super) fn in_folder(errand: Errand, folder: Option<PathBuf>) -> Self {
+    pub(super) fn in_folder(purpose: Purpose, folder: Option<PathBuf>) -> Self {
         let mut browser = Self {
-            errand,
+            purpose,
             folder: PathBuf::new(),
             entries: Vec::new(),
             typed: String::new(),
-            is_ticked: false,
+            with_room: false,
             error: None,
             replacing: None,
             wants_focus: true,
             native: NativeDialog::new(),
         };
         let folders = [folder, lock(&LAST_FOLDER).clone(), env::home_dir()];
-        browser.enter(
-            folders.into_iter().flatten().find(|folder| folder.is_dir()).unwrap_or_else(|| "/".into()),
-        );
-        if !errand.has_option() {
-            browser.native.open(errand, &browser.folder);
+        let first = folders.into_iter().flatten().find(|folder| folder.is_dir());
+        browser.enter(first.unwrap_or_else(|| "/".into()));
+        if !purpose.is_for_a_preset() {
+            browser.native.open(purpose, &browser.folder);
         }
         browser
     }
 
     /// The standalone's dialog for a file to play.
     pub fn for_playing(current: Option<&Path>) -> Self {
-        Self::new(Errand::Play, current)
-    }
-
-    pub(crate) fn errand(&self) -> Errand {
-        self.errand
-    }
-
-    /// Whether a preset is to carry the room and the head.
-    pub(super) fn is_ticked(&self) -> bool {
-        self.is_ticked
+        Self::new(Purpose::Play, current)
     }
 
     /// The same dialog, saying why its file would not do.
@@ -95,7 +94,7 @@ impl Browser {
     }
 
     fn enter(&mut self, folder: PathBuf) {
-        match listing::of(&folder, self.errand.extensions()) {
+        match listing::of(&folder, self.purpose.extensions()) {
             Ok(entries) => {
                 self.entries = entries;
                 self.folder = folder;
@@ -114,8 +113,8 @@ impl Browser {
             self.enter(path);
             return None;
         }
-        if self.errand.writes() {
-            let extension = self.errand.extensions()[0];
+        if self.purpose.writes() {
+            let extension = self.purpose.extensions()[0];
             if !path.extension().is_some_and(|typed| typed.eq_ignore_ascii_case(extension)) {
                 path.add_extension(extension);
             }
@@ -136,7 +135,7 @@ impl Browser {
         self.typed = choice?;
         // That dialog has asked whether to replace a file of this very name.
         self.replacing =
-            Some(PathBuf::from(&self.typed)).filter(|path| self.errand.writes() && path.exists());
+            Some(PathBuf::from(&self.typed)).filter(|path| self.purpose.writes() && path.exists());
         self.submit()
     }
 
@@ -158,26 +157,11 @@ impl Browser {
     fn contents(&mut self, ui: &mut Ui) -> Outcome {
         ui.set_width(520.0);
         ui.spacing_mut().item_spacing.y = 8.0;
-        ui.label(RichText::new(self.errand.title()).heading().color(theme::TEXT));
-        ui.horizontal(|ui| {
-            for (label, folder) in [("Up", listing::above(&self.folder)), ("Home", env::home_dir())] {
-                let button = ui.add_enabled(folder.is_some(), Button::new(label));
-                if let Some(folder) = folder.filter(|_| button.clicked()) {
-                    self.enter(folder);
-                }
-            }
-            if self.native.exists() {
-                let button = ui.add_enabled(!self.native.is_open(), Button::new("Browse…"));
-                if button.on_hover_text("Opens the system's own dialog.").clicked() {
-                    self.native.open(self.errand, &self.folder);
-                    ui.ctx().request_repaint();
-                }
-            }
-            ui.add(egui::Label::new(self.folder.display().to_string()).truncate());
-        });
+        ui.label(RichText::new(self.purpose.title()).heading().color(theme::TEXT));
+        ui.horizontal(|ui| self.navigation(ui));
         let mut is_submitted = self.listing(ui);
 
-        let hint = if self.errand.writes() { "Type a name or a path" } else { "Type or paste a path" };
+        let hint = if self.purpose.writes() { "Type a name or a path" } else { "Type or paste a path" };
         let edit = TextEdit::singleline(&mut self.typed).hint_text(hint).margin(vec2(8.0, 6.0));
         let field = ui.add(edit.desired_width(f32::INFINITY)).accessible_name("Path");
         is_submitted |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
@@ -196,16 +180,16 @@ impl Browser {
 
         let mut outcome = Outcome::Open;
         ui.horizontal(|ui| {
-            if self.errand.has_option() {
-                ui.checkbox(&mut self.is_ticked, "With its room, head and files");
+            if self.purpose.is_for_a_preset() {
+                ui.checkbox(&mut self.with_room, "With its room, head and files");
             }
-            let can_play_all = self.errand == Errand::Play && self.folder.is_dir();
+            let can_play_all = self.purpose == Purpose::Play && self.folder.is_dir();
             if can_play_all && ui.button("Play all in this folder").clicked() {
                 *lock(&LAST_FOLDER) = Some(self.folder.clone());
                 outcome = Outcome::Chosen(self.folder.clone());
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let verb = match (self.errand.writes(), &self.replacing) {
+                let verb = match (self.purpose.writes(), &self.replacing) {
                     (_, Some(_)) => "Replace",
                     (true, None) => "Save",
                     (false, None) => "Open",
@@ -216,50 +200,67 @@ impl Browser {
                 }
             });
         });
-        is_submitted.then(|| self.submit()).flatten().map_or(outcome, Outcome::Chosen)
+        if is_submitted && let Some(path) = self.submit() {
+            return Outcome::Chosen(path);
+        }
+        outcome
+    }
+
+    fn navigation(&mut self, ui: &mut Ui) {
+        for (label, folder) in [("Up", listing::above(&self.folder)), ("Home", env::home_dir())] {
+            let button = ui.add_enabled(folder.is_some(), Button::new(label));
+            if let Some(folder) = folder.filter(|_| button.clicked()) {
+                self.enter(folder);
+            }
+        }
+        if self.native.exists() {
+            let button = ui.add_enabled(!self.native.is_open(), Button::new("Browse…"));
+            if button.on_hover_text("Opens the system's own dialog.").clicked() {
+                self.native.open(self.purpose, &self.folder);
+                ui.ctx().request_repaint();
+            }
+        }
+        ui.add(egui::Label::new(self.folder.display().to_string()).truncate());
     }
 
     /// Draws the folder's entries, and tells whether a file was double-clicked.
     fn listing(&mut self, ui: &mut Ui) -> bool {
-        let mut picked = None;
-        Frame::new().fill(theme::BACKGROUND).corner_radius(theme::CONTROL_RADIUS).inner_margin(4).show(
-            ui,
-            |ui| {
-                ui.spacing_mut().item_spacing.y = 0.0;
-                let area = ScrollArea::vertical()
-                    .id_salt(&self.folder)
-                    .auto_shrink(false)
-                    .min_scrolled_height(260.0);
-                area.max_height(260.0).show_rows(ui, theme::ROW_HEIGHT, self.entries.len(), |ui, rows| {
-                    ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-                        for Entry { is_file, name } in &self.entries[rows] {
-                            let text = if *is_file {
-                                RichText::new(name)
-                            } else {
-                                RichText::new(format!("{}/", name.trim_end_matches('\\')))
-                            };
-                            let text = text.color(if *is_file { theme::TEXT } else { theme::SPEAKER });
-                            let row = ui.add(Button::selectable(*name == self.typed, text).truncate());
-                            // The first of two clicks may have entered a folder, and put this row under the second.
-                            let is_repeat = row.double_clicked() || row.triple_clicked();
-                            if row.clicked() && (!is_repeat || (*is_file && *name == self.typed)) {
-                                picked = Some((*is_file, name.clone(), is_repeat));
-                            }
-                        }
-                    });
+        let frame = Frame::new().fill(theme::BACKGROUND).corner_radius(theme::CONTROL_RADIUS).inner_margin(4);
+        let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
+        let area = area.min_scrolled_height(LISTING_HEIGHT).max_height(LISTING_HEIGHT);
+        let mut click = None;
+        frame.show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            area.show_rows(ui, theme::ROW_HEIGHT, self.entries.len(), |ui, rows| {
+                ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
+                    for entry in &self.entries[rows] {
+                        click = self.row(ui, entry).or(click.take());
+                    }
                 });
-            },
-        );
-        match picked {
-            Some((true, name, is_double)) => {
-                self.typed = name;
-                self.error = None;
-                self.replacing = None;
-                return is_double;
-            }
-            Some((false, name, _)) => self.enter(self.folder.join(name)),
-            None => {}
+            });
+        });
+        let Some(Click { entry, is_double }) = click else { return false };
+        if !entry.is_file {
+            self.enter(self.folder.join(entry.name));
+            return false;
         }
-        false
+        self.typed = entry.name;
+        self.error = None;
+        self.replacing = None;
+        is_double
+    }
+
+    fn row(&self, ui: &mut Ui, entry: &Entry) -> Option<Click> {
+        let text = if entry.is_file {
+            RichText::new(&entry.name).color(theme::TEXT)
+        } else {
+            RichText::new(format!("{}/", entry.name.trim_end_matches('\\'))).color(theme::SPEAKER)
+        };
+        let is_selected = entry.name == self.typed;
+        let row = ui.add(Button::selectable(is_selected, text).truncate());
+        let is_double = row.double_clicked() || row.triple_clicked();
+        // The first of two clicks may have entered a folder, and put this row under the second.
+        let is_meant = !is_double || (entry.is_file && is_selected);
+        (row.clicked() && is_meant).then(|| Click { entry: entry.clone(), is_double })
     }
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use earbeam_files::program;
 
-use super::errand::Errand;
+use super::purpose::Purpose;
 
 /// The process ends as soon as its standard input does. One that takes longer is stuck.
 const CLOSING: Duration = Duration::from_millis(300);
@@ -35,12 +35,14 @@ impl NativeDialog {
         self.process.is_some()
     }
 
-    pub(super) fn open(&mut self, errand: Errand, folder: &Path) {
+    pub(super) fn open(&mut self, purpose: Purpose, folder: &Path) {
         self.close();
         self.process = program::earbeam().ok().and_then(|mut command| {
-            command.args(["choose-file", errand.title()]).args(errand.extensions());
-            command.args(folder.is_dir().then_some([Path::new("--folder"), folder]).into_iter().flatten());
-            command.args(errand.writes().then_some("--save"));
+            command.args(["choose-file", purpose.title()]).args(purpose.extensions());
+            if folder.is_dir() {
+                command.arg("--folder").arg(folder);
+            }
+            command.args(purpose.writes().then_some("--save"));
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()
         });
         self.exists = self.is_open();

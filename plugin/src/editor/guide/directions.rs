@@ -6,17 +6,23 @@ use egui::{Align, Button, Layout, RichText, Ui};
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 
-/// Each movement and its axis, in the order of the calibration's. All are positive.
-const MOVES: [(&str, usize); 6] = [
-    ("Lean left", 1),
-    ("Lean forward", 0),
-    ("Sit up tall", 2),
-    ("Turn left", 3),
-    ("Look up", 4),
-    ("Right ear down", 5),
+/// A movement in the positive direction of one axis.
+struct Movement {
+    label: &'static str,
+    /// Its place among the calibration's axes.
+    axis: usize,
+    /// A movement this large is meant, in metres or degrees.
+    threshold: f32,
+}
+
+const MOVEMENTS: [Movement; 6] = [
+    Movement { label: "Lean left", axis: 1, threshold: 0.05 },
+    Movement { label: "Lean forward", axis: 0, threshold: 0.05 },
+    Movement { label: "Sit up tall", axis: 2, threshold: 0.03 },
+    Movement { label: "Turn left", axis: 3, threshold: 12.0 },
+    Movement { label: "Look up", axis: 4, threshold: 10.0 },
+    Movement { label: "Right ear down", axis: 5, threshold: 10.0 },
 ];
-/// A movement this large is meant: metres, then degrees.
-const ENOUGH: [f32; 6] = [0.05, 0.05, 0.03, 12.0, 10.0, 10.0];
 
 #[derive(Clone, Copy, Default)]
 enum Check {
@@ -24,7 +30,7 @@ enum Check {
     Untried,
     /// Waiting for the axis to leave this value.
     Waiting(f32),
-    Right,
+    Correct,
     Reversed,
 }
 
@@ -40,15 +46,15 @@ impl Directions {
     pub(super) fn show(&mut self, ui: &mut Ui, model: &mut Model) {
         let Some(pose) = model.status.pose else { return };
         widgets::heading(ui, "Directions");
-        for (movement, axis) in MOVES {
+        for Movement { label, axis, threshold } in MOVEMENTS {
             let now = along(pose, axis);
             if let Check::Waiting(start) = self.0[axis]
-                && wrap_degrees(now - start).abs() >= ENOUGH[axis]
+                && wrap_degrees(now - start).abs() >= threshold
             {
-                self.0[axis] = if wrap_degrees(now - start) > 0.0 { Check::Right } else { Check::Reversed };
+                self.0[axis] = if wrap_degrees(now - start) > 0.0 { Check::Correct } else { Check::Reversed };
             }
             let help = "Click Check, then make this movement.";
-            widgets::row(ui, movement, help, None, |ui| self.verdict(ui, model, movement, axis, now));
+            widgets::row(ui, label, help, None, |ui| self.verdict(ui, model, label, axis, now));
         }
     }
 
@@ -56,7 +62,7 @@ impl Directions {
         let (words, colour, action) = match self.0[axis] {
             Check::Untried => ("", theme::FAINT, "Check"),
             Check::Waiting(_) => ("Do it now…", theme::SOURCE, "Check"),
-            Check::Right => ("Correct", theme::LISTENER, "Check"),
+            Check::Correct => ("Correct", theme::LISTENER, "Check"),
             Check::Reversed => ("Reversed", theme::WARNING, "Invert"),
         };
         ui.label(RichText::new(words).color(colour));

@@ -1,25 +1,12 @@
 //! The step with a microphone, which only the standalone has, and the comparison of before and after.
 
-use std::path::PathBuf;
-
-use earbeam_dsp::{HeadModel, Loudspeakers, Setting};
+use earbeam_dsp::{HeadModel, Setting};
 use egui::Ui;
 
 use crate::assets::Role;
+use crate::editor::extension::Fitting;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
-
-/// How the standalone's measurement stands.
-#[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "one is made in a frame")]
-pub enum Fitting {
-    /// It waits for the user.
-    Waiting,
-    /// It needs silence, or is working.
-    Busy,
-    /// It has just saved a fit, which is for these loudspeakers.
-    Done { path: PathBuf, speakers: Loudspeakers },
-}
 
 /// Plays a new fit, and tells whether there is one to listen to.
 pub(super) fn follow(model: &mut Model, fitting: Fitting) -> bool {

@@ -5,16 +5,15 @@ mod ears;
 mod tape;
 
 use earbeam_dsp::{Loudspeaker, Setting};
-use egui::{Align, Button, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, vec2};
+use egui::{Align, Button, Label, Layout, Rect, RichText, ScrollArea, Ui, vec2};
 use nice_plug::prelude::FloatRange;
 
 use self::directions::Directions;
-pub use self::ears::Fitting;
 use self::tape::Tape;
 use super::model::Model;
-use super::panels::{self, tracker, webcam};
-use super::widgets::{self, Change, Fader};
-use super::{Extension, cut_bottom, theme};
+use super::panels::{self, Condition, tracker, webcam};
+use super::theme;
+use super::widgets::{self, Change, Fader, cut_bottom};
 use crate::test_sound::TestSound;
 
 /// How far to either side Centring reaches.
@@ -34,7 +33,7 @@ impl Step {
     const ALL: [Self; 6] =
         [Self::Measure, Self::Sides, Self::Tracker, Self::Listen, Self::Microphone, Self::Finish];
 
-    fn words(self) -> (&'static str, &'static str) {
+    fn title_and_advice(self) -> (&'static str, &'static str) {
         match self {
             Self::Measure => (
                 "Measure",
@@ -78,7 +77,8 @@ pub(super) struct Guide {
 }
 
 impl Guide {
-    pub(super) fn new(model: &Model, has_microphone: bool) -> Self {
+    pub(super) fn new(model: &Model) -> Self {
+        let has_microphone = model.extension.is_some();
         let steps =
             Step::ALL.into_iter().filter(|&step| has_microphone || step != Step::Microphone).collect();
         Self { steps, step: Step::Measure, tape: Tape::new(model), directions: Directions::default() }
@@ -93,20 +93,14 @@ impl Guide {
     }
 
     /// Draws the step, and tells whether the set-up goes on.
-    pub(super) fn show(
-        &mut self,
-        ui: &mut Ui,
-        rect: Rect,
-        model: &mut Model,
-        extension: Option<&dyn Extension>,
-    ) -> bool {
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> bool {
         let (page, buttons) = cut_bottom(rect, theme::ROW_HEIGHT);
         widgets::within(ui, "guide", page, |ui| {
             self.progress(ui);
             ScrollArea::vertical()
                 .id_salt(self.step as u8)
                 .auto_shrink(false)
-                .show(ui, |ui| self.page(ui, model, extension));
+                .show(ui, |ui| self.page(ui, model));
         });
         let place = self.place();
         let next =
@@ -120,21 +114,18 @@ impl Guide {
     }
 
     fn progress(&self, ui: &mut Ui) {
-        let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), 3.0), Sense::hover());
+        let bar = widgets::full_width(ui, 3.0);
         let width = (bar.width() + 4.0) / self.steps.len() as f32;
         for place in 0..self.steps.len() {
             let part = Rect::from_min_size(bar.min + vec2(place as f32 * width, 0.0), vec2(width - 4.0, 3.0));
-            ui.painter().rect_filled(
-                part,
-                2,
-                if place <= self.place() { theme::LISTENER } else { theme::HOVERED },
-            );
+            let colour = if place <= self.place() { theme::LISTENER } else { theme::HOVERED };
+            ui.painter().rect_filled(part, 2, colour);
         }
         widgets::heading(ui, &format!("Set-up, step {} of {}", self.place() + 1, self.steps.len()));
     }
 
-    fn page(&mut self, ui: &mut Ui, model: &mut Model, extension: Option<&dyn Extension>) {
-        let (title, advice) = self.step.words();
+    fn page(&mut self, ui: &mut Ui, model: &mut Model) {
+        let (title, advice) = self.step.title_and_advice();
         ui.label(RichText::new(title).heading().color(theme::TEXT));
         // The webcam gives its own advice, and needs the room.
         if self.step != Step::Tracker || !webcam::is_in_use(&model.status) {
@@ -151,7 +142,8 @@ impl Guide {
                 panels::setting(ui, model, Setting::HeadSize);
             }
             Step::Microphone => {
-                if extension.is_some_and(|extension| ears::follow(model, extension.fitting(ui))) {
+                let fitting = model.extension.as_ref().map(|extension| extension.fitting(ui));
+                if fitting.is_some_and(|fitting| ears::follow(model, fitting)) {
                     ears::compare(ui, model);
                     at_each_ear(ui, model);
                 }
@@ -165,7 +157,7 @@ impl Guide {
 
     fn tracker(&mut self, ui: &mut Ui, model: &mut Model) {
         ui.spacing_mut().item_spacing.y = 2.0;
-        tracker::status(ui, model);
+        Condition::show(ui, &model.status);
         ui.add_space(4.0);
         ui.horizontal(|ui| {
             webcam::switch(ui, model);
@@ -243,10 +235,8 @@ fn sounds(ui: &mut Ui, model: &mut Model, choices: &[(String, TestSound)]) {
             model.toggle(row[place].1);
         }
     }
-    widgets::note(
-        ui,
-        "The noise swells slowly. Click again to stop it. If a DAW gives no sound, start its playback.",
-    );
+    let how = "The noise swells slowly. Click again to stop it. If a DAW gives no sound, start its playback.";
+    widgets::note(ui, how);
     ui.add_space(8.0);
 }
 
@@ -254,12 +244,9 @@ fn sounds(ui: &mut Ui, model: &mut Model, choices: &[(String, TestSound)]) {
 fn centring(ui: &mut Ui, model: &mut Model) {
     static NEAR: FloatRange = FloatRange::Linear { min: -CENTRING_CM, max: CENTRING_CM };
     let Some(sideways) = panels::fader(model, Setting::ListenerY) else { return };
-    let (value, travel) = (100.0 * sideways.value, FloatRange::Reversed(&NEAR));
-    match (Fader { label: "Centring", value, default: 0.0, travel, unit: "cm", decimals: 1, ..sideways })
-        .show(ui)
-    {
-        Some(Change::Held(cm)) => model.host.hold(Setting::ListenerY, cm / 100.0),
-        Some(Change::Set(cm)) => model.host.set(Setting::ListenerY, cm / 100.0),
-        None => {}
+    let (value, taper) = (100.0 * sideways.value, FloatRange::Reversed(&NEAR));
+    let fader = Fader { label: "Centring", value, default: 0.0, taper, unit: "cm", decimals: 1, ..sideways };
+    if let Some(change) = fader.show(ui) {
+        model.host.change(Setting::ListenerY, Change { value: change.value / 100.0, ..change });
     }
 }

@@ -1,7 +1,7 @@
 //! From what a tape measure says to the settings.
 
 use earbeam_dsp::{Direction, Kind, Layout, Loudspeaker, Loudspeakers, Setting};
-use egui::{Color32, Ui, vec2};
+use egui::{Align2, Color32, Ui, vec2};
 
 use crate::editor::layout::mean_distance_m;
 use crate::editor::model::Model;
@@ -86,10 +86,10 @@ impl Tape {
         {
             model.set_up.imperial = place == 1;
         }
-        if model.outputs > 2 || model.settings.layout != Layout::Pair && !is_triangle(&self.seen) {
+        let is_triangle = is_triangle(&self.seen);
+        if model.outputs > 2 || (model.settings.layout != Layout::Pair && !is_triangle) {
             panels::setting(ui, model, Setting::Layout);
         }
-        let is_triangle = is_triangle(&self.seen);
         if is_triangle {
             self.triangle(ui, model);
         } else {
@@ -104,10 +104,8 @@ impl Tape {
             let (verdict, colour) = self.verdict();
             widgets::callout(ui, &verdict, colour);
         } else {
-            widgets::note(
-                ui,
-                "Drag each loudspeaker in the room to its angle, or type that on the Playback tab.",
-            );
+            let how = "Drag each loudspeaker in the room to its angle, or type that on the Playback tab.";
+            widgets::note(ui, how);
         }
         widgets::note(ui, "The closer you sit, the less the room's reflections undo.");
     }
@@ -136,8 +134,8 @@ impl Tape {
         if left_m == right_m {
             model.choose_layout(Layout::Pair);
         } else {
-            model
-                .edit_loudspeakers(|all| *all = vec![speaker(angle, left_m, 0), speaker(-angle, right_m, 1)]);
+            let pair = vec![speaker(angle, left_m, 0), speaker(-angle, right_m, 1)];
+            model.edit_loudspeakers(|speakers| *speakers = pair);
         }
     }
 
@@ -162,8 +160,8 @@ impl Tape {
 
 fn each_distance(ui: &mut Ui, model: &mut Model) {
     for (index, speaker) in model.loudspeakers().iter().enumerate() {
-        let (label, how) =
-            (format!("Channel {}", speaker.channel + 1), format!("to the one {}", whereabouts(speaker)));
+        let label = format!("Channel {}", speaker.channel + 1);
+        let how = format!("to the one {}", whereabouts(speaker));
         if let Some(typed_m) = length(ui, &label, &how, speaker.distance_m, model.set_up.imperial, metres) {
             model.edit_loudspeakers(|speakers| speakers[index].distance_m = typed_m);
             if model.settings.layout == Layout::File {
@@ -192,21 +190,9 @@ fn length(
     read: fn(&Ui, &str, &str) -> Option<f32>,
 ) -> Option<f32> {
     let (unit, unit_m) = if imperial { ("in", INCH_M) } else { ("cm", 0.01) };
-    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 34.0), egui::Sense::hover());
-    ui.painter().text(
-        rect.left_center(),
-        egui::Align2::LEFT_BOTTOM,
-        label,
-        theme::regular(12.5),
-        theme::TEXT,
-    );
-    ui.painter().text(
-        rect.left_center() + vec2(0.0, 1.0),
-        egui::Align2::LEFT_TOP,
-        how,
-        theme::regular(11.0),
-        theme::FAINT,
-    );
+    let rect = widgets::full_width(ui, 34.0);
+    ui.painter().text(rect.left_center(), Align2::LEFT_BOTTOM, label, theme::regular(12.5), theme::TEXT);
+    widgets::caption(ui.painter(), rect.left_center() + vec2(0.0, 1.0), Align2::LEFT_TOP, how, 11.0);
     let place = rect.with_min_x(rect.right() - 78.0).shrink2(vec2(0.0, 4.0));
     let shown = format!("{} {unit}", text::trimmed(metres / unit_m, 1));
     match widgets::field(ui, place, label, shown)? {

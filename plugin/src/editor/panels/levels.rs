@@ -10,12 +10,16 @@ use crate::editor::widgets;
 use crate::meters::Peaks;
 use crate::params::text;
 
+/// The release of the meters, in dB a second.
 const FALL_DB_S: f32 = 30.0;
 const CEILING_DB: f32 = 3.0;
+/// From which level to which a meter has each colour, in dB.
 const ZONES: [(f32, f32, Color32); 3] =
     [(METER_FLOOR_DB, -6.0, theme::LISTENER), (-6.0, 0.0, theme::WARNING), (0.0, CEILING_DB, theme::ERROR)];
-/// The limiter's bar is full at this, and its button this wide.
+/// The limiter's bar is full at this gain reduction.
 const MOST_REDUCTION_DB: f32 = 12.0;
+/// Less than this would be shown as 0.0 dB.
+const LEAST_SHOWN_DB: f32 = 0.05;
 const OFFER_WIDTH: f32 = 112.0;
 const LIMITER_HEIGHT: f32 = 24.0;
 const ROW_HEIGHT: f32 = 17.0;
@@ -24,7 +28,7 @@ const FIGURE_WIDTH: f32 = 58.0;
 
 /// The card with both meters.
 #[derive(Default)]
-pub(in crate::editor) struct Levels {
+pub(crate) struct Levels {
     input: Meter,
     output: Meter,
     /// What the limiter takes off, falling slowly.
@@ -32,24 +36,21 @@ pub(in crate::editor) struct Levels {
 }
 
 impl Levels {
-    pub(in crate::editor) fn height(model: &Model) -> f32 {
+    pub(crate) fn height(model: &Model) -> f32 {
         80.0 + if has_limiter(model) { LIMITER_HEIGHT } else { 0.0 }
     }
 
     /// The card's last line, of which the latency takes the left half.
-    pub(in crate::editor) fn foot(card: Rect) -> Rect {
+    pub(crate) fn foot(card: Rect) -> Rect {
         card.shrink2(vec2(PADDING, 5.0)).with_min_y(card.bottom() - 19.0)
     }
 
-    pub(in crate::editor) fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) {
         widgets::card(ui, rect, "");
         if has_limiter(model) {
             let foot = Self::foot(rect);
-            self.limiter(
-                ui,
-                foot.with_min_y(foot.top() - ROW_HEIGHT - 5.0).with_max_y(foot.top() - 5.0),
-                model,
-            );
+            let row = foot.with_min_y(foot.top() - ROW_HEIGHT - 5.0).with_max_y(foot.top() - 5.0);
+            self.limiter(ui, row, model);
         }
         let meters = &model.instance.meters;
         let inner = rect.shrink2(vec2(PADDING, 9.0));
@@ -58,27 +59,26 @@ impl Levels {
         self.input.show(ui, first, "In", &meters.input, model.format.channels());
         self.output.show(ui, second, "Out", &meters.output, meters.speakers().max(2));
 
-        let font = theme::regular(10.0);
         for db in [-48, -36, -24, -12, 0] {
             let place = pos2(x_of(db as f32, bars(second).x_range()), second.bottom());
-            ui.painter().text(place, Align2::CENTER_TOP, db, font.clone(), theme::FAINT);
+            widgets::caption(ui.painter(), place, Align2::CENTER_TOP, db, 10.0);
         }
         let milliseconds = 1e3 * meters.latency() as f32 / model.format.rate() as f32;
         let latency = format!("Latency {milliseconds:.1} ms · {} samples", meters.latency());
-        ui.painter().text(Self::foot(rect).left_center(), Align2::LEFT_CENTER, latency, font, theme::FAINT);
+        widgets::caption(ui.painter(), Self::foot(rect).left_center(), Align2::LEFT_CENTER, latency, 10.0);
     }
 
-    /// A bar of what it takes off, and a button for the gain that would leave it idle.
+    /// The gain reduction meter.
     fn limiter(&mut self, ui: &Ui, row: Rect, model: &mut Model) {
-        let instance = model.instance.clone();
+        let limiter = &model.instance.meters.limiter;
         let fall = FALL_DB_S * ui.input(|input| input.unstable_dt);
-        self.reduction_db = (self.reduction_db - fall).max(instance.meters.limiter.take_reduction_db());
+        self.reduction_db = (self.reduction_db - fall).max(limiter.take_reduction_db());
         let (painter, offer) = (ui.painter(), row.with_min_x(row.right() - OFFER_WIDTH));
         let bar = bars(row).with_max_x(offer.left() - 6.0);
         painter.text(row.left_center(), Align2::LEFT_CENTER, "Lim", theme::regular(11.5), theme::MUTED);
         painter.rect_filled(bar, 2, theme::BACKGROUND);
         let mut figure = "Idle".to_owned();
-        if self.reduction_db >= 0.05 {
+        if self.reduction_db >= LEAST_SHOWN_DB {
             ui.ctx().request_repaint_after(TICK);
             let left = remap_clamp(self.reduction_db, MOST_REDUCTION_DB..=0.0, bar.x_range());
             painter.rect_filled(bar.with_min_x(left), 2, theme::WARNING.gamma_multiply(0.45));
@@ -88,23 +88,28 @@ impl Levels {
         let meter = ui.interact(bar, ui.scope_id().with("limiter"), Sense::click());
         meter.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Limiter: {figure}")));
         if meter.on_hover_text("What the limiter takes off. Click to forget its peaks so far.").clicked() {
-            instance.meters.limiter.clear();
+            limiter.clear();
         }
+        offer_idle_gain(ui, offer, model);
+    }
+}
 
-        let idle_db = (10.0 * instance.meters.limiter.idle_gain_db()).floor() / 10.0;
-        if !idle_db.is_finite() || Setting::Gain.limit(idle_db) > model.settings.gain - 0.05 {
-            return;
-        }
-        let idle_db = Setting::Gain.limit(idle_db);
-        let label = format!("Set Gain to {} dB", text::fixed(idle_db, 1));
-        let button = ui.interact(offer, ui.scope_id().with("idle gain"), Sense::click());
-        button.widget_info(|| WidgetInfo::labeled(Role::Button, true, &label));
-        painter.rect_filled(offer, 5, theme::WARNING);
-        painter.text(offer.center(), Align2::CENTER_CENTER, &label, theme::strong(10.5), theme::BACKGROUND);
-        if button.on_hover_text("At this Gain, the limiter would have had nothing to do so far.").clicked() {
-            model.host.set(Setting::Gain, idle_db);
-            instance.meters.limiter.clear();
-        }
+/// A button for the gain that would leave the limiter idle, if that is below the present one.
+fn offer_idle_gain(ui: &Ui, rect: Rect, model: &mut Model) {
+    let (painter, limiter) = (ui.painter(), &model.instance.meters.limiter);
+    let idle_db = (10.0 * limiter.idle_gain_db()).floor() / 10.0;
+    if !idle_db.is_finite() || Setting::Gain.limit(idle_db) > model.settings.gain - LEAST_SHOWN_DB {
+        return;
+    }
+    let idle_db = Setting::Gain.limit(idle_db);
+    let label = format!("Set Gain to {} dB", text::fixed(idle_db, 1));
+    let button = ui.interact(rect, ui.scope_id().with("idle gain"), Sense::click());
+    button.widget_info(|| WidgetInfo::labeled(Role::Button, true, &label));
+    painter.rect_filled(rect, 5, theme::WARNING);
+    painter.text(rect.center(), Align2::CENTER_CENTER, &label, theme::strong(10.5), theme::BACKGROUND);
+    if button.on_hover_text("At this Gain, the limiter would have had nothing to do so far.").clicked() {
+        model.host.set(Setting::Gain, idle_db);
+        limiter.clear();
     }
 }
 

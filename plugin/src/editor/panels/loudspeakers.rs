@@ -3,7 +3,7 @@
 use earbeam_dsp::{Direction, Layout, Loudspeaker, Loudspeakers, wrap_degrees};
 use egui::{Align2, Button, Rect, Sense, Ui, vec2};
 
-use crate::editor::browser::{Browser, Errand};
+use crate::editor::browser::Purpose;
 use crate::editor::layout::mean_distance_m;
 use crate::editor::model::Model;
 use crate::editor::theme::{self, ROW_HEIGHT};
@@ -13,11 +13,9 @@ use crate::test_sound::TestSound;
 
 const BUTTON_WIDTH: f32 = 24.0;
 const GAP: f32 = 3.0;
-/// Each column's share of the width, for "64", "-169.5°", "-45.5°" and "1.462 m".
-const SHARES: [f32; 4] = [0.19, 0.27, 0.24, 0.30];
 
 /// One number of a loudspeaker.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Column {
     Channel,
     Azimuth,
@@ -29,16 +27,30 @@ impl Column {
     const ALL: [Self; 4] = [Self::Channel, Self::Azimuth, Self::Elevation, Self::Distance];
 
     fn title(self) -> &'static str {
-        ["Channel", "Azimuth", "Elevation", "Distance"][self as usize]
+        match self {
+            Self::Channel => "Channel",
+            Self::Azimuth => "Azimuth",
+            Self::Elevation => "Elevation",
+            Self::Distance => "Distance",
+        }
     }
 
     fn unit(self) -> &'static str {
-        ["", "°", "°", "m"][self as usize]
+        match self {
+            Self::Channel => "",
+            Self::Azimuth | Self::Elevation => "°",
+            Self::Distance => "m",
+        }
     }
 
-    /// What an arrow key adds.
-    fn step(self) -> f32 {
-        [1.0, 1.0, 1.0, 0.01][self as usize]
+    /// Its share of the width, for "64", "-169.5°", "-45.5°" and "1.462 m".
+    fn share(self) -> f32 {
+        match self {
+            Self::Channel => 0.19,
+            Self::Azimuth => 0.27,
+            Self::Elevation => 0.24,
+            Self::Distance => 0.30,
+        }
     }
 
     fn get(self, speaker: &Loudspeaker) -> f32 {
@@ -77,10 +89,15 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
 }
 
 fn table(ui: &mut Ui, model: &mut Model) {
-    let (titles, _) = ui.allocate_exact_size(vec2(ui.available_width(), 18.0), Sense::hover());
+    let titles = widgets::full_width(ui, 18.0);
     for column in Column::ALL {
-        let place = cell(titles, column).center();
-        ui.painter().text(place, Align2::CENTER_CENTER, column.title(), theme::regular(11.0), theme::FAINT);
+        widgets::caption(
+            ui.painter(),
+            cell(titles, column).center(),
+            Align2::CENTER_CENTER,
+            column.title(),
+            11.0,
+        );
     }
     let speakers = model.loudspeakers();
     for (index, speaker) in speakers.iter().enumerate() {
@@ -93,14 +110,11 @@ fn table(ui: &mut Ui, model: &mut Model) {
             model.edit_loudspeakers(|speakers| speakers.push(another(speakers)));
         }
         if ui.button("Import…").on_hover_text("Reads a layout file of IEM's AllRADecoder.").clicked() {
-            model.browser = Some(Browser::new(Errand::LoadLayout, None));
+            model.browse(Purpose::LoadLayout);
         }
-        if ui
-            .button("Export…")
-            .on_hover_text("Writes a layout file, for the command's --set layout=.")
-            .clicked()
-        {
-            model.browser = Some(Browser::new(Errand::SaveLayout, None));
+        let help = "Writes a layout file, for the command's --set layout=.";
+        if ui.button("Export…").on_hover_text(help).clicked() {
+            model.browse(Purpose::SaveLayout);
         }
     });
     ui.add_space(4.0);
@@ -108,21 +122,23 @@ fn table(ui: &mut Ui, model: &mut Model) {
 
 fn cell(row: Rect, column: Column) -> Rect {
     let whole = row.width() - 2.0 * BUTTON_WIDTH - GAP;
-    let left = row.left() + BUTTON_WIDTH + GAP + whole * SHARES[..column as usize].iter().sum::<f32>();
-    let width = whole * SHARES[column as usize];
+    let before: f32 = Column::ALL.into_iter().take_while(|&each| each != column).map(Column::share).sum();
+    let left = row.left() + BUTTON_WIDTH + GAP + whole * before;
+    let width = whole * column.share();
     row.with_min_x(left).with_max_x(left + width - GAP).shrink2(vec2(0.0, 2.0))
 }
 
-fn row(ui: &mut Ui, model: &mut Model, index: usize, speaker: &Loudspeaker, may_go: bool) {
-    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
+fn row(ui: &mut Ui, model: &mut Model, index: usize, speaker: &Loudspeaker, is_removable: bool) {
+    let rect = widgets::full_width(ui, ROW_HEIGHT);
     let name = format!("loudspeaker {}", index + 1);
     play_button(ui, model, rect.with_max_x(rect.left() + BUTTON_WIDTH), &name, speaker.channel);
     for column in Column::ALL {
         let (value, unit) = (column.get(speaker), column.unit());
-        let shown = text::trimmed(value, if unit == "m" { 3 } else { 1 }) + text::suffix(unit);
+        let (decimals, arrow_step) = if column == Column::Distance { (3, 0.01) } else { (1, 1.0) };
+        let shown = text::trimmed(value, decimals) + text::suffix(unit);
         let field = format!("{} of {name}", column.title());
         let entered = match widgets::field(ui, cell(rect, column), &field, shown) {
-            Some(Entry::Stepped(steps)) => Some(value + steps * column.step()),
+            Some(Entry::Stepped(steps)) => Some(value + steps * arrow_step),
             Some(Entry::Typed(typed)) => text::number(&typed, unit).or_else(|| {
                 widgets::remark(ui, format!("{} takes a number, not “{}”.", column.title(), typed.trim()));
                 None
@@ -134,7 +150,7 @@ fn row(ui: &mut Ui, model: &mut Model, index: usize, speaker: &Loudspeaker, may_
         }
     }
     let place = rect.with_min_x(rect.right() - BUTTON_WIDTH);
-    if may_go && widgets::icon(ui, place, &format!("Remove {name}"), Icon::Cross, false).clicked() {
+    if is_removable && widgets::icon(ui, place, &format!("Remove {name}"), Icon::Cross, false).clicked() {
         model.edit_loudspeakers(|speakers| speakers.retain(|each| each.channel != speaker.channel));
     }
 }
@@ -157,14 +173,14 @@ fn play_button(ui: &mut Ui, model: &mut Model, rect: Rect, name: &str, channel: 
 
 /// A loudspeaker in the widest gap between these, as far away as they are on average, on the first free channel.
 fn another(speakers: &[Loudspeaker]) -> Loudspeaker {
-    let room_after = |speaker: &Loudspeaker| {
+    let gap_after = |speaker: &Loudspeaker| {
         let turns = speakers
             .iter()
             .map(|other| (other.direction.azimuth - speaker.direction.azimuth).rem_euclid(360.0));
         turns.filter(|&turn| turn > 0.0).fold(360.0, f32::min)
     };
-    let widest = speakers.iter().max_by(|one, other| room_after(one).total_cmp(&room_after(other)));
-    let azimuth = widest.map_or(0.0, |speaker| speaker.direction.azimuth + room_after(speaker) / 2.0);
+    let widest = speakers.iter().max_by(|one, other| gap_after(one).total_cmp(&gap_after(other)));
+    let azimuth = widest.map_or(0.0, |speaker| speaker.direction.azimuth + gap_after(speaker) / 2.0);
     let channel = (0..).find(|&channel| speakers.iter().all(|speaker| speaker.channel != channel));
     let direction = Direction::new(wrap_degrees(azimuth.round()), 0.0);
     Loudspeaker::new(direction, mean_distance_m(speakers), channel.unwrap_or_default())

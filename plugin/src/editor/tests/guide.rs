@@ -1,6 +1,7 @@
 use earbeam_dsp::{Pose, Setting};
 
 use super::*;
+use crate::editor::extension::Fitting;
 use crate::test_sound::TestSound;
 
 #[test]
@@ -58,9 +59,7 @@ fn the_set_up_goes_from_a_tape_measure_to_the_default_for_new_and_open_instances
 fn a_test_sound_stops_when_the_set_up_or_the_window_closes() {
     let mut screen = Screen::new();
     for closes_window in [false, true] {
-        for label in ["Set up", "Next", "Play right"] {
-            screen.click(label);
-        }
+        screen.click_each(&["Set up", "Next", "Play right"]);
         assert_eq!(screen.studio.instance.test_sound.get(), Some(TestSound::Speaker(1)));
         if closes_window {
             screen.close()
@@ -101,9 +100,7 @@ impl Extension for Standalone {
 fn the_standalones_fit_can_be_compared_is_shown_as_measured_and_becomes_the_default() {
     let standalone = Arc::new(Standalone::default());
     let mut screen = Screen::extended(Studio::new(), Some(standalone.clone()));
-    for label in ["Set up", "Next", "Next", "Next"] {
-        screen.click(label);
-    }
+    screen.click_each(&["Set up", "Next", "Next", "Next"]);
     assert!(!standalone.is_listening.get());
     screen.click("Next");
     assert!(standalone.is_listening.get() && !screen.shows("Before"));

@@ -11,9 +11,7 @@ fn project(screen: &Screen) -> String {
 
 fn choose_filters(screen: &mut Screen) {
     let path = screen.studio.filter_file("room.wav", 2);
-    for label in ["Playback", "Canceller", "Filters"] {
-        screen.click(label);
-    }
+    screen.click_each(&["Playback", "Canceller", "Filters"]);
     screen.enter("Path", &path.display().to_string());
     screen.studio.instance.assets.wait();
     screen.settle();
@@ -25,11 +23,11 @@ fn each_act_is_one_step_back_and_one_step_forward_even_in_another_window() {
         |screen| screen.enter("Gain", "-7"),
         |screen| screen.drag(screen.place("Source"), screen.place("Listener") + egui::vec2(60.0, 40.0)),
         |screen| screen.turn_wheel(screen.track("Width"), 5),
-        |screen| ["Presets", "Laptop"].into_iter().for_each(|label| screen.click(label)),
+        |screen| screen.click_each(&["Presets", "Laptop"]),
         |screen| screen.click("KEMAR"),
         choose_filters,
         |screen| screen.click("Remove Filters"),
-        |screen| ["Preset: Laptop", "Wide stereo"].into_iter().for_each(|label| screen.click(label)),
+        |screen| screen.click_each(&["Preset: Laptop", "Wide stereo"]),
         |screen| screen.click("Bypass"),
     ];
     let mut screen = Screen::new();
@@ -104,9 +102,7 @@ fn the_default_set_up_the_other_instances_and_the_trackers_calibration_are_undon
     };
     screen.click("Playback");
     screen.enter("Speaker Angle", "21");
-    for label in ["Make default", "Give to all open", "Tracker"] {
-        screen.click(label);
-    }
+    screen.click_each(&["Make default", "Give to all open", "Tracker"]);
     screen.enter("Scale", "2");
     assert_eq!(now(), (false, 21.0, 2.0));
     for expected in [(false, 21.0, 1.0), (false, 30.0, 1.0), (true, 30.0, 1.0)] {

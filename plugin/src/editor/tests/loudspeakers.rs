@@ -63,8 +63,8 @@ fn the_layout_is_kept_in_the_project_the_set_up_and_a_preset_with_its_room() {
     assert_eq!(speakers(&screen.studio.another().instance), own);
 
     let (path, mut other) = (screen.studio.folder.path().join("room.toml"), Screen::new());
-    presets::save(&mut screen.harness.state_mut().0.as_mut().unwrap().model, &path, true).unwrap();
-    presets::load(&mut other.harness.state_mut().0.as_mut().unwrap().model, &path, true).unwrap();
+    presets::save(&mut screen.editor().model, &path, true).unwrap();
+    presets::load(&mut other.editor().model, &path, true).unwrap();
     assert_eq!(speakers(&other.studio.instance), own);
 }
 
@@ -90,16 +90,12 @@ fn a_narrow_bus_and_a_canceller_for_pairs_get_a_notice_and_the_map_follows_the_l
     screen.studio.instance.params.store(Setting::Yaw, 90.0);
     screen.wait_for("for a typical person");
     assert!(screen.shows("so Feedforward plays"));
-    let editor = screen.harness.state_mut().0.as_mut().unwrap();
-    while editor
-        .forecaster
-        .outlook(&editor.model)
-        .forecast()
-        .is_none_or(|forecast| forecast.without.mean_db() > 3.0)
-    {
-        std::thread::sleep(Duration::from_millis(20));
-    }
-    assert!(editor.forecaster.outlook(&editor.model).forecast().unwrap().with.mean_db() > 15.0);
+    let editor = screen.editor();
+    let mut outlook = || editor.forecaster.outlook(&editor.model);
+    wait_until("the turned head", || {
+        outlook().forecast().is_some_and(|forecast| forecast.without.mean_db() <= 3.0)
+    });
+    assert!(outlook().forecast().unwrap().with.mean_db() > 15.0);
 }
 
 #[test]

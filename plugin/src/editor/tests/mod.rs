@@ -10,7 +10,7 @@ mod webcam;
 
 use std::collections::HashMap;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use egui::accesskit::Role as Widget;
 use egui::{Modifiers, PointerButton, Pos2};
@@ -24,6 +24,16 @@ use crate::params::Id;
 use crate::state;
 use crate::testing::Studio;
 use crate::window_size::WindowSize;
+
+/// Waits for another thread, and gives up after two minutes.
+#[track_caller]
+fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !holds() {
+        assert!(began.elapsed() < Duration::from_secs(120), "waited in vain for: {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
 
 /// A host that notes the start and end of each gesture. Like one that is stopped, it sends nothing back.
 struct Recorder {
@@ -79,9 +89,14 @@ impl GuiContextInner for Recorder {
     fn request_restart(&self) {}
 }
 
-/// An open editor, and the tracker's status that it is shown.
+/// An editor until it is closed, and the tracker's status that it is shown.
+struct Shown {
+    editor: Option<Editor>,
+    status: Status,
+}
+
 struct Screen {
-    harness: Harness<'static, (Option<Editor>, Status)>,
+    harness: Harness<'static, Shown>,
     host: Arc<Recorder>,
     studio: Studio,
 }
@@ -107,15 +122,19 @@ impl Screen {
             .with_size([width, height])
             .with_step_dt(0.02)
             .with_context_setup(theme::install);
-        let show = |ui: &mut Ui, (editor, status): &mut (Option<Editor>, Status)| {
-            for editor in editor.iter_mut() {
-                editor.show(ui, status.clone());
+        let show = |ui: &mut Ui, shown: &mut Shown| {
+            if let Some(editor) = &mut shown.editor {
+                editor.show(ui, shown.status.clone());
             }
         };
-        let mut screen =
-            Self { harness: builder.build_ui_state(show, (editor, Status::default())), host, studio };
+        let harness = builder.build_ui_state(show, Shown { editor, status: Status::default() });
+        let mut screen = Self { harness, host, studio };
         screen.settle();
         screen
+    }
+
+    fn editor(&mut self) -> &mut Editor {
+        self.harness.state_mut().editor.as_mut().unwrap()
     }
 
     fn settle(&mut self) {
@@ -137,18 +156,14 @@ impl Screen {
 
     /// Draws until another thread has brought `text` to the screen.
     fn wait_for(&mut self, text: &str) {
-        for _ in 0..6_000 {
+        wait_until(text, || {
             self.settle();
-            if self.shows(text) {
-                return;
-            }
-            std::thread::sleep(Duration::from_millis(20));
-        }
-        panic!("{text:?} never appeared");
+            self.shows(text)
+        });
     }
 
     fn set_status(&mut self, change: impl FnOnce(&mut Status)) {
-        change(&mut self.harness.state_mut().1);
+        change(&mut self.harness.state_mut().status);
         self.settle();
     }
 
@@ -159,6 +174,12 @@ impl Screen {
     fn click(&mut self, label: &str) {
         self.harness.get_by_label(label).click();
         self.settle();
+    }
+
+    fn click_each(&mut self, labels: &[&str]) {
+        for label in labels {
+            self.click(label);
+        }
     }
 
     fn enter(&mut self, field: &str, text: &str) {
@@ -223,6 +244,6 @@ impl Screen {
     }
 
     fn close(&mut self) {
-        self.harness.state_mut().0 = None;
+        self.harness.state_mut().editor = None;
     }
 }

@@ -74,7 +74,7 @@ fn the_set_up_saves_the_seat_and_not_where_the_listener_was_dragged() {
     {
         params.store(setting, plain);
     }
-    ["Set up", "Next", "Next", "Next", "Next"].into_iter().for_each(|label| screen.click(label));
+    screen.click_each(&["Set up", "Next", "Next", "Next", "Next"]);
     params.store(Setting::ListenerX, -0.3);
     screen.click("Finish");
     assert!(screen.shows("New instances will start"));

@@ -76,7 +76,7 @@ fn a_dimmed_setting_changes_nothing_in_the_sound() {
             screen.studio.play(vec![noise(3_000, 1), noise(3_000, 2)], 512)
         };
         let (reference, before) = (render(), instance.params.settings());
-        let model = &screen.harness.state().0.as_ref().unwrap().model;
+        let model = &screen.editor().model;
         let dimmed = Setting::ALL.iter().filter(|&&setting| model.why_idle(setting).is_some());
         for &setting in dimmed.filter(|&&setting| setting != Setting::OscPort).collect::<Vec<_>>() {
             let other = if let Kind::Number(range) = setting.spec().kind {

@@ -79,7 +79,7 @@ fn the_prediction_is_a_typical_persons_and_a_pose_with_no_good_inverse_says_so()
     screen.wait_for("for a typical person");
     assert!(screen.shows("model head") && screen.shows("cm from side to side"));
     assert!(!screen.shows("No good inverse") && !screen.shows("Bypassed"));
-    let editor = screen.harness.state_mut().0.as_mut().unwrap();
+    let editor = screen.editor();
     let outlook = editor.forecaster.outlook(&editor.model);
     let forecast = outlook.forecast().unwrap();
     assert!((15.0..20.0).contains(&forecast.with.mean_db()) && forecast.map.db.iter().all(|&db| db < 20.0));

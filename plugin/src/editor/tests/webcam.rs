@@ -1,5 +1,5 @@
 use earbeam_dsp::Pose;
-use earbeam_tracker::host::{Report, Sight};
+use earbeam_tracker::host::{Origin, Report, Sight, pose_packet};
 
 use super::*;
 
@@ -16,26 +16,22 @@ impl Screen {
     /// An editor in the set-up's step for the tracker, with the webcam chosen.
     fn with_webcam() -> Self {
         let mut screen = Self::new();
-        for label in ["Set up", "Next", "Next", "Use the webcam"] {
-            screen.click(label);
-        }
-        while screen.studio.instance.tracker.status().state == State::Off {
-            std::thread::yield_now();
-        }
+        screen.click_each(&["Set up", "Next", "Next", "Use the webcam"]);
+        wait_until("the port", || screen.studio.instance.tracker.status().state != State::Off);
         screen
     }
 
     /// Sends the instance a pose from the camera, and has that taken as the centre.
     fn seat(&mut self) {
         let tracker = &self.studio.instance.tracker;
-        let packet =
-            earbeam_tracker::host::pose_packet(earbeam_tracker::host::Origin::Camera, [-0.6; 6], 0.0);
+        let packet = pose_packet(Origin::Camera, [-0.6; 6], 0.0);
         let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
-        while !tracker.status().calibration.webcam.has_centre() {
+        wait_until("a centre", || {
             socket.send_to(&packet, ("127.0.0.1", self.settings().osc_port)).unwrap();
             std::thread::sleep(Duration::from_millis(5));
             tracker.recentre();
-        }
+            tracker.status().calibration.webcam.has_centre()
+        });
     }
 }
 

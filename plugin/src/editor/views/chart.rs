@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 use earbeam_dsp::prediction::Separation;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Sense, Shape, Ui, pos2, remap, remap_clamp, vec2};
 
-use super::decibels;
+use super::shapes::extend_strip;
 use crate::editor::forecast::Outlook;
 use crate::editor::theme::{self, PADDING};
+use crate::editor::widgets::caption;
+use crate::params::text;
 
 const HZ: RangeInclusive<f32> = 50.0..=16_000.0;
 /// The top of the scale: for a person, and for a head that is matched exactly.
@@ -25,13 +27,26 @@ impl Axes {
         pos2(x, remap(db.max(0.0), 0.0..=self.top_db, self.plot.bottom()..=self.plot.top()))
     }
 
+    fn paint(&self, painter: &Painter) {
+        for db in [0.0, 0.25, 0.5, 0.75, 1.0].map(|part| part * self.top_db) {
+            let left = self.at(*HZ.start(), db);
+            painter.hline(self.plot.x_range(), left.y, (1.0, theme::LINE));
+            caption(painter, left - vec2(7.0, 0.0), Align2::RIGHT_CENTER, format!("{db} dB"), 10.0);
+        }
+        for hz in [100.0, 300.0, 1_000.0, 3_000.0, 10_000.0] {
+            let foot = self.at(hz, 0.0);
+            painter.vline(foot.x, self.plot.y_range(), (1.0, theme::LINE.gamma_multiply(0.7)));
+            caption(painter, foot + vec2(0.0, 6.0), Align2::CENTER_TOP, frequency(hz), 10.0);
+        }
+    }
+
     fn curve(&self, separation: &Separation) -> Vec<Pos2> {
         separation.bands().iter().map(|band| self.at(band.hz, band.mean_db())).collect()
     }
 }
 
 fn frequency(hz: f32) -> String {
-    if hz < 1_000.0 { format!("{hz:.0} Hz") } else { crate::params::text::trimmed(hz / 1_000.0, 1) + " kHz" }
+    if hz < 1_000.0 { format!("{hz:.0} Hz") } else { text::trimmed(hz / 1_000.0, 1) + " kHz" }
 }
 
 pub(super) fn show(ui: &mut Ui, outlook: &Outlook) {
@@ -39,28 +54,7 @@ pub(super) fn show(ui: &mut Ui, outlook: &Outlook) {
     let plot = Rect::from_min_max(rect.min + vec2(50.0, 42.0), rect.max - vec2(PADDING, 28.0));
     let is_exact = outlook.forecast().is_some_and(|forecast| forecast.model_head.is_none());
     let axes = Axes { plot, top_db: if is_exact { EXACT_TOP_DB } else { TYPICAL_TOP_DB } };
-    for db in [0.0, 0.25, 0.5, 0.75, 1.0].map(|part| part * axes.top_db) {
-        let left = axes.at(*HZ.start(), db);
-        painter.hline(axes.plot.x_range(), left.y, (1.0, theme::LINE));
-        painter.text(
-            left - vec2(7.0, 0.0),
-            Align2::RIGHT_CENTER,
-            format!("{db} dB"),
-            theme::regular(10.0),
-            theme::FAINT,
-        );
-    }
-    for hz in [100.0, 300.0, 1_000.0, 3_000.0, 10_000.0] {
-        let foot = axes.at(hz, 0.0);
-        painter.vline(foot.x, axes.plot.y_range(), (1.0, theme::LINE.gamma_multiply(0.7)));
-        painter.text(
-            foot + vec2(0.0, 6.0),
-            Align2::CENTER_TOP,
-            frequency(hz),
-            theme::regular(10.0),
-            theme::FAINT,
-        );
-    }
+    axes.paint(painter);
     let Some(forecast) = outlook.forecast() else { return };
 
     let with = axes.curve(&forecast.with);
@@ -79,8 +73,9 @@ pub(super) fn show(ui: &mut Ui, outlook: &Outlook) {
         painter.vline(with[band].x, plot.y_range(), (1.0, theme::FAINT));
         inside.circle_filled(with[band], 3.5, theme::LISTENER);
     }
-    let figure =
-        |curve: &Separation| decibels(nearest.map_or(curve.mean_db(), |band| curve.bands()[band].mean_db()));
+    let figure = |curve: &Separation| {
+        text::quantity(nearest.map_or(curve.mean_db(), |band| curve.bands()[band].mean_db()), 0, "dB")
+    };
     let whose = match (is_exact, forecast.is_measured) {
         (true, _) => "With Earbeam",
         (false, true) => "Measured",
@@ -113,13 +108,10 @@ fn paint_legend(painter: &Painter, card: Rect, entries: impl Iterator<Item = (St
 /// A glow under a curve, stronger the higher it is.
 fn shade(curve: &[Pos2], plot: Rect) -> Mesh {
     let mut mesh = Mesh::default();
-    for (place, point) in (0..).zip(curve) {
+    for &point in curve {
         let height = (plot.bottom() - point.y) / plot.height();
-        mesh.colored_vertex(*point, theme::LISTENER.gamma_multiply(0.28 * height));
-        mesh.colored_vertex(pos2(point.x, plot.bottom()), Color32::TRANSPARENT);
-        if place > 0 {
-            mesh.indices.extend([0, 1, 2, 1, 3, 2].map(|corner| 2 * (place - 1) + corner));
-        }
+        let glow = theme::LISTENER.gamma_multiply(0.28 * height);
+        extend_strip(&mut mesh, (point, glow), (pos2(point.x, plot.bottom()), Color32::TRANSPARENT));
     }
     mesh
 }

@@ -11,9 +11,15 @@ use egui::{
 
 use super::shapes::towards;
 use crate::editor::forecast::{Forecast, Outlook, REACH_M};
+use crate::editor::model::Model;
 
 /// The texture's side. Decibels are interpolated before they are coloured, which keeps the scale true.
 const TEXELS: usize = 160;
+
+/// How strongly predictions are drawn. None holds while Earbeam is bypassed.
+pub(super) fn opacity(model: &Model) -> f32 {
+    if model.is_bypassed() { 0.25 } else { 1.0 }
+}
 
 pub(super) fn colour_of(db: f32) -> Color32 {
     let [red, green, blue] = colour(db);
@@ -22,14 +28,14 @@ pub(super) fn colour_of(db: f32) -> Color32 {
 
 /// The latest map, ready to draw.
 #[derive(Default)]
-pub(in crate::editor) struct MapImage {
+pub(crate) struct MapImage {
     shown: Option<(Arc<Forecast>, TextureHandle)>,
     /// The edge of the sweet spot, in metres right and down from the head.
     contour: Vec<Vec<Vec2>>,
 }
 
 impl MapImage {
-    pub(in crate::editor) fn update(&mut self, context: &Context, outlook: &Outlook) {
+    pub(crate) fn update(&mut self, context: &Context, outlook: &Outlook) {
         let Some(forecast) = outlook.forecast() else {
             *self = Self::default();
             return;
@@ -52,15 +58,15 @@ impl MapImage {
     /// Paints the map as a disc that fades out towards its edge.
     pub(super) fn paint_disc(&self, painter: &Painter, head: Pos2, points_per_m: f32) {
         const SPOKES: u32 = 48;
+        /// Each ring's share of the radius, and its opacity.
+        const RINGS: [(f32, f32); 5] = [(0.0, 1.0), (0.5, 0.95), (0.7, 0.65), (0.86, 0.22), (1.0, 0.0)];
         let Some(texture) = self.texture() else { return };
         let mut mesh = Mesh::with_texture(texture.id());
-        for (ring, (part, strength)) in
-            (0..).zip([(0.0, 1.0), (0.5, 0.95), (0.7, 0.65), (0.86, 0.22), (1.0, 0.0)])
-        {
+        for (ring, (part, opacity)) in (0..).zip(RINGS) {
             for spoke in 0..SPOKES {
                 let way = part * towards(360.0 * spoke as f32 / SPOKES as f32);
                 let (pos, uv) = (head + way * REACH_M * points_per_m, pos2(0.5, 0.5) + 0.5 * way);
-                mesh.vertices.push(Vertex { pos, uv, color: Color32::WHITE.gamma_multiply(strength) });
+                mesh.vertices.push(Vertex { pos, uv, color: Color32::WHITE.gamma_multiply(opacity) });
                 if ring > 0 {
                     let [this, next] = [spoke, (spoke + 1) % SPOKES].map(|spoke| ring * SPOKES + spoke);
                     mesh.indices.extend([this, next, this - SPOKES, next, next - SPOKES, this - SPOKES]);

@@ -15,15 +15,23 @@ pub(super) struct Plan {
     pub edge: f32,
 }
 
+/// Where a source is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub at: Pos2,
+    /// Whether it is really further away.
+    pub is_beyond: bool,
+}
+
 impl Plan {
     pub(super) fn at(&self, x: f32, y: f32) -> Pos2 {
         self.centre - self.points_per_m * vec2(y, x)
     }
 
-    /// Where a source is drawn, and whether it is really further away.
-    pub(super) fn source(&self, [x, y, _]: [f32; 3]) -> (Pos2, bool) {
+    pub(super) fn source(&self, [x, y, _]: [f32; 3]) -> Place {
         let way = self.at(x, y) - self.centre;
-        (self.centre + way * (self.edge / way.length()).min(1.0), way.length() > self.edge)
+        let at = self.centre + way * (self.edge / way.length()).min(1.0);
+        Place { at, is_beyond: way.length() > self.edge }
     }
 
     pub(super) fn head(&self, pose: Pose, size_cm: f32) -> Head {

@@ -6,13 +6,13 @@ use earbeam_dsp::prediction::SweetSpot;
 use egui::epaint::RectShape;
 use egui::{Align2, Color32, Frame, Label, Mesh, Rect, RichText, Sense, Stroke, Ui, Vec2, lerp, pos2, vec2};
 
-use super::map::{MapImage, colour_of};
+use super::map::{MapImage, colour_of, opacity};
 use super::shapes::{self, Head};
-use super::{decibels, strength};
 use crate::editor::forecast::{Forecast, Outlook, REACH_M};
 use crate::editor::model::Model;
 use crate::editor::theme::{self, PADDING};
 use crate::editor::widgets;
+use crate::params::text;
 
 /// The height of all that stands under the map.
 const FOOT: f32 = 126.0;
@@ -35,7 +35,7 @@ pub(super) fn show(ui: &mut Ui, model: &Model, outlook: &Outlook, map: &MapImage
             ui.label(RichText::new("Bypassed").size(11.5).color(theme::WARNING))
         });
     }
-    ui.multiply_opacity(strength(model));
+    ui.multiply_opacity(opacity(model));
     let (picture, foot) = inner.split_top_bottom_at_y((inner.bottom() - FOOT).max(inner.top() + 30.0));
     let (painter, centre) = (ui.painter_at(picture), picture.center());
     let points_per_m = picture.size().max_elem() / (2.0 * REACH_M);
@@ -43,10 +43,8 @@ pub(super) fn show(ui: &mut Ui, model: &Model, outlook: &Outlook, map: &MapImage
     painter.add(
         RectShape::filled(picture, theme::CONTROL_RADIUS, Color32::WHITE).with_texture(texture.id(), part),
     );
-    let (radius, edge) = (
-        Head::radius_m(model.live.head_size) * points_per_m,
-        Stroke::new(1.0, Color32::from_white_alpha(70)),
-    );
+    let radius = Head::radius_m(model.live.head_size) * points_per_m;
+    let edge = Stroke::new(1.0, Color32::from_white_alpha(70));
     Head { at: centre, radius, facing: model.live.yaw, fill: Color32::TRANSPARENT, edge }
         .paint_from_above(&painter);
     map.paint_contour(&painter, centre, points_per_m);
@@ -70,29 +68,30 @@ pub(super) fn show(ui: &mut Ui, model: &Model, outlook: &Outlook, map: &MapImage
     figures(ui, foot.with_min_y(foot.top() + 34.0), forecast);
 }
 
+fn decibels(db: f32) -> String {
+    text::quantity(db, 0, "dB")
+}
+
 fn legend(ui: &Ui, bar: Rect) {
     const STEPS: u32 = 30;
     let mut mesh = Mesh::default();
     for step in 0..=STEPS {
         let part = step as f32 / STEPS as f32;
         let (x, db) = (lerp(bar.x_range(), part), lerp(COLOUR_RANGE_DB, part));
-        mesh.colored_vertex(pos2(x, bar.top()), colour_of(db));
-        mesh.colored_vertex(pos2(x, bar.bottom()), colour_of(db));
-        if step > 0 {
-            mesh.indices.extend([0, 1, 2, 1, 3, 2].map(|corner| 2 * (step - 1) + corner));
-        }
+        let colour = colour_of(db);
+        shapes::extend_strip(&mut mesh, (pos2(x, bar.top()), colour), (pos2(x, bar.bottom()), colour));
         if step % 10 == 0 {
             let (align, unit) = match step {
                 0 => (Align2::LEFT_TOP, ""),
                 STEPS => (Align2::RIGHT_TOP, " dB"),
                 _ => (Align2::CENTER_TOP, ""),
             };
-            ui.painter().text(
+            widgets::caption(
+                ui.painter(),
                 pos2(x, bar.bottom() + 4.0),
                 align,
                 format!("{db:.0}{unit}"),
-                theme::regular(10.0),
-                theme::FAINT,
+                10.0,
             );
         }
     }
@@ -114,13 +113,8 @@ fn figures(ui: &mut Ui, rect: Rect, forecast: &Forecast) {
         let help = format!("{what} This is what measured people get in this pose, on average.");
         figure(ui, left, leading, "for a typical person", &help);
         let help = "What the built-in head itself would get. No person matches it exactly.";
-        figure(
-            ui,
-            right,
-            RichText::new(decibels(model_head.mean_db())).color(theme::FAINT),
-            "model head",
-            help,
-        );
+        let second = RichText::new(decibels(model_head.mean_db())).color(theme::FAINT);
+        figure(ui, right, second, "model head", help);
     } else {
         let help =
             format!("{what} You get this only if the file is of your own head, and you sit exactly here.");

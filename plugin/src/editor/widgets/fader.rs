@@ -4,7 +4,11 @@ use earbeam_dsp::{Setting, wrap_degrees};
 use egui::{Button, Color32, CursorIcon, Id, Rect, Sense, Stroke, Ui, pos2, vec2};
 use nice_plug::prelude::FloatRange;
 
-use super::{Entry, field, head_size_cm, remark, right_click_menu, row, wheel};
+use super::buttons::right_click_menu;
+use super::callouts::remark;
+use super::containers::row;
+use super::field::{self, Entry, field, head_size_cm};
+use super::wheel;
 use crate::editor::theme;
 use crate::params::text;
 
@@ -12,34 +16,32 @@ const VALUE_WIDTH: f32 = 70.0;
 const KNOB_RADIUS: f32 = 5.5;
 /// It takes at least this many notches of the wheel from one end to the other.
 const NOTCHES: f32 = 50.0;
-/// Shift slows a drag by this factor.
-pub(crate) const FINE: f32 = 0.1;
+/// A drag from one end to the other is at least this many points long, or every pixel would be a leap.
+const SHORTEST_DRAG: f32 = 160.0;
 
-/// How a value was changed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Change {
-    /// By a drag, or a turn of the wheel, that goes on.
-    Held(f32),
-    Set(f32),
+/// The factor on a drag or a turn of the wheel: Shift makes them ten times finer.
+pub(crate) fn sensitivity(ui: &Ui) -> f32 {
+    if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 }
 }
 
-impl Change {
-    pub(crate) fn value(self) -> f32 {
-        let (Self::Held(value) | Self::Set(value)) = self;
-        value
-    }
+/// A fader's new value.
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub value: f32,
+    /// Whether it comes from a drag, or a turn of the wheel, that goes on.
+    pub is_held: bool,
 }
 
 /// A row for one number.
-pub(crate) struct Fader<'a> {
-    pub label: &'a str,
-    pub help: &'a str,
+pub(crate) struct Fader {
+    pub label: &'static str,
+    pub help: &'static str,
     /// Why it does nothing now.
-    pub idle: Option<&'a str>,
+    pub idle: Option<&'static str>,
     pub value: f32,
     /// What a double click sets.
     pub default: f32,
-    pub travel: FloatRange,
+    pub taper: FloatRange,
     /// Whether it is an angle that goes on past its ends.
     pub wraps: bool,
     pub unit: &'static str,
@@ -47,30 +49,29 @@ pub(crate) struct Fader<'a> {
     pub colour: Color32,
 }
 
-impl Fader<'_> {
+impl Fader {
     pub(crate) fn show(&self, ui: &mut Ui) -> Option<Change> {
         row(ui, self.label, self.help, self.idle, |ui| {
             let (track, value) = ui.max_rect().split_left_right_at_x(ui.max_rect().right() - VALUE_WIDTH);
             let dragged = self.track(ui, track.with_max_x(track.right() - 6.0));
-            let shown = self.shown(self.value);
-            let entered =
-                field(ui, value.shrink2(vec2(0.0, 2.0)), self.label, shown).and_then(|entry| match entry {
-                    Entry::Typed(typed) => self.read(ui, &typed),
-                    Entry::Stepped(steps) => {
-                        Some(self.rounded(self.value + steps * 10.0 * self.last_place()))
-                    }
-                });
+            let entered = match field(ui, value.shrink2(vec2(0.0, 2.0)), self.label, self.shown(self.value)) {
+                Some(Entry::Typed(typed)) => self.read(ui, &typed),
+                Some(Entry::Stepped(steps)) => Some(self.rounded(self.value + steps * self.arrow_step())),
+                None => None,
+            };
             let picked = self.menu(ui);
-            dragged.or(self.wheel(ui)).or(entered.or(picked).map(|value| Change::Set(self.limited(value))))
+            let turned = self.wheel(ui).map(|value| Change { value, is_held: true });
+            let set = entered.or(picked).map(|value| Change { value: self.limited(value), is_held: false });
+            dragged.or(turned).or(set)
         })
     }
 
     fn shown(&self, value: f32) -> String {
-        format!("{}{}", text::fixed(value, self.decimals), text::suffix(self.unit))
+        text::quantity(value, self.decimals, self.unit)
     }
 
     fn ends(&self) -> (f32, f32) {
-        let [one, other] = [0.0, 1.0].map(|end| self.travel.unnormalize(end));
+        let [one, other] = [0.0, 1.0].map(|end| self.taper.unnormalize(end));
         (one.min(other), one.max(other))
     }
 
@@ -79,37 +80,35 @@ impl Fader<'_> {
         if self.label == Setting::HeadSize.spec().label {
             return head_size_cm(ui, typed, self.unit);
         }
-        let (label, (min, max)) = (self.label, self.ends());
+        let label = self.label;
         let Some(value) = text::number(typed, self.unit) else {
-            remark(
-                ui,
-                format!("{label} takes a number such as {}, not “{}”.", self.shown(self.value), typed.trim()),
-            );
+            let example = self.shown(self.value);
+            remark(ui, format!("{label} takes a number such as {example}, not “{}”.", typed.trim()));
             return None;
         };
         if !self.wraps && self.shown(self.limited(value)) != self.shown(value) {
+            let (min, max) = self.ends();
             let [min, max, now] = [min, max, self.limited(value)].map(|value| self.shown(value));
             remark(ui, format!("{label} goes from {min} to {max}, so it is now {now}."));
         }
         Some(value)
     }
 
-    fn wheel(&self, ui: &Ui) -> Option<Change> {
+    fn wheel(&self, ui: &Ui) -> Option<f32> {
         let notches = wheel::on_control(ui, ui.scope_id().with("wheel"), ui.max_rect())?;
         if notches == 0.0 {
-            return Some(Change::Held(self.value));
+            return Some(self.value);
         }
         let (min, max) = self.ends();
-        let step = match self.travel {
+        let step = match self.taper {
             FloatRange::Skewed { .. } => {
-                let [from, to] = [-0.5, 0.5].map(|way| self.travel.normalize(self.value) + way / NOTCHES);
-                self.travel.unnormalize(to) - self.travel.unnormalize(from)
+                let [from, to] = [-0.5, 0.5].map(|way| self.taper.normalize(self.value) + way / NOTCHES);
+                self.taper.unnormalize(to) - self.taper.unnormalize(from)
             }
-            _ => (10.0 * self.last_place()).min((max - min) / NOTCHES),
+            _ => self.arrow_step().min((max - min) / NOTCHES),
         };
-        let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-        let step = self.rounded(pace * step).max(self.last_place());
-        Some(Change::Held(self.limited(self.rounded(self.value + notches * step))))
+        let step = self.rounded(sensitivity(ui) * step).max(self.last_place());
+        Some(self.limited(self.rounded(self.value + notches * step)))
     }
 
     /// The menu of a right click. Gives the value that was picked.
@@ -142,6 +141,11 @@ impl Fader<'_> {
         0.1_f32.powi(self.decimals as i32)
     }
 
+    /// What an arrow key adds. With Shift it then moves the last place.
+    fn arrow_step(&self) -> f32 {
+        10.0 * self.last_place()
+    }
+
     fn rounded(&self, value: f32) -> f32 {
         text::fixed(value, self.decimals).parse().unwrap_or(value)
     }
@@ -157,7 +161,7 @@ impl Fader<'_> {
         let response =
             ui.interact(rect, id, Sense::CLICK | Sense::DRAG).on_hover_cursor(CursorIcon::ResizeHorizontal);
         let rail = rect.x_range().shrink(KNOB_RADIUS);
-        let at = |value: f32| pos2(rail.min + rail.span() * self.travel.normalize(value), rect.center().y);
+        let at = |value: f32| pos2(rail.min + rail.span() * self.taper.normalize(value), rect.center().y);
         // The bar grows from zero, or from the nearer end.
         let (origin, knob) = (at(0.0), at(self.value));
         let line = |from, to, colour| {
@@ -171,22 +175,18 @@ impl Fader<'_> {
         ui.painter().circle(knob, KNOB_RADIUS, self.colour, Stroke::new(2.0, theme::CARD));
 
         if response.double_clicked() {
-            return Some(Change::Set(self.default));
+            return Some(Change { value: self.default, is_held: false });
         }
         if !response.dragged() {
-            response.on_hover_text(format!(
-                "{}\n\nDrag or turn the wheel; Shift is fine. Double-click resets.",
-                self.help
-            ));
+            let how = "Drag or turn the wheel; Shift is fine. Double-click resets.";
+            response.on_hover_text(format!("{}\n\n{how}", self.help));
             return None;
         }
         let last = ui.data(|data| data.get_temp(id)).filter(|_| !response.drag_started());
-        let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-        // A short rail would make every pixel a leap.
-        let place = last.unwrap_or(self.travel.normalize(self.value))
-            + pace * response.drag_delta().x / rail.span().max(160.0);
+        let place = last.unwrap_or(self.taper.normalize(self.value))
+            + sensitivity(ui) * response.drag_delta().x / rail.span().max(SHORTEST_DRAG);
         let place: f32 = if self.wraps { place.rem_euclid(1.0) } else { place.clamp(0.0, 1.0) };
         ui.data_mut(|data| data.insert_temp(id, place));
-        Some(Change::Held(self.limited(self.rounded(self.travel.unnormalize(place)))))
+        Some(Change { value: self.limited(self.rounded(self.taper.unnormalize(place))), is_held: true })
     }
 }

@@ -4,7 +4,7 @@ use earbeam_dsp::Setting;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Frame, Id, Key, Modifiers, Rect, StrokeKind, TextEdit, Ui, UiBuilder};
 
-use super::remark;
+use super::callouts::remark;
 use crate::editor::theme;
 use crate::params::text;
 
@@ -14,6 +14,13 @@ pub(crate) enum Entry {
     Typed(String),
     /// Pressed the arrow keys: 1 for up, and a tenth of that with Shift.
     Stepped(f32),
+}
+
+/// Text that is being typed, and the pass of egui in which it was last shown.
+#[derive(Clone, Default)]
+struct Draft {
+    text: String,
+    pass: u64,
 }
 
 /// Reads a typed head size, and says why if it is none or had to be changed.
@@ -48,9 +55,9 @@ pub(crate) fn field(ui: &mut Ui, rect: Rect, name: &str, value: String) -> Optio
         }
     }
     // Text left behind on a tab that was closed meanwhile is forgotten.
-    let draft = ui.data_mut(|data| data.remove_temp::<(String, u64)>(id)).filter(|(_, at)| pass <= at + 1);
+    let draft = ui.data_mut(|data| data.remove_temp::<Draft>(id)).filter(|draft| pass <= draft.pass + 1);
     let mut is_edited = draft.is_some();
-    let mut text = draft.map_or(value, |(text, _)| text);
+    let mut text = draft.map_or(value, |draft| draft.text);
 
     let is_hovered = ui.is_enabled() && ui.rect_contains_pointer(rect);
     let fill = if is_hovered && !has_focus(ui) { theme::RAISED } else { theme::BACKGROUND };
@@ -71,7 +78,7 @@ pub(crate) fn field(ui: &mut Ui, rect: Rect, name: &str, value: String) -> Optio
             response.scroll_to_me(None);
         }
         if is_edited && steps == 0.0 {
-            ui.data_mut(|data| data.insert_temp(id, (text, pass)));
+            ui.data_mut(|data| data.insert_temp(id, Draft { text, pass }));
         } else {
             let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
             output.state.cursor.set_char_range(Some(all));

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, ComboBox, Rect, Role, Sense, Ui, WidgetInfo, lerp, pos2, vec2};
 
-use super::{chevron, focus_ring};
+use super::paint::{chevron, focus_ring};
 use crate::editor::theme::{self, CONTROL_RADIUS, ROW_HEIGHT};
 
 /// An on-off switch. Tells whether it was flipped.
@@ -27,8 +27,9 @@ pub fn segments(
 ) -> Option<usize> {
     let (whole, bar) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::hover());
     ui.painter().rect_filled(whole, CONTROL_RADIUS + 1, theme::RAISED);
-    let (inner, mut clicked) = (whole.shrink(2.0), None);
+    let inner = whole.shrink(2.0);
     let size = vec2(inner.width() / labels.len() as f32, inner.height());
+    let mut clicked = None;
     for (place, label) in labels.iter().enumerate() {
         let rect = Rect::from_min_size(inner.min + vec2(place as f32 * size.x, 0.0), size);
         let response = ui.interact(rect, bar.id.with(place), Sense::click());
@@ -41,7 +42,9 @@ pub fn segments(
         ui.painter().rect_filled(rect, CONTROL_RADIUS - 1, fill);
         ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::regular(12.0), text);
         focus_ring(ui, &response, CONTROL_RADIUS - 1);
-        clicked = clicked.or(response.clicked().then_some(place));
+        if response.clicked() {
+            clicked = Some(place);
+        }
     }
     clicked
 }
@@ -59,7 +62,9 @@ pub fn list(ui: &mut Ui, name: &str, labels: &[impl AsRef<str>], current: &str) 
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         for (place, label) in labels.iter().map(AsRef::as_ref).enumerate() {
-            picked = picked.or(ui.selectable_label(label == current, label).clicked().then_some(place));
+            if ui.selectable_label(label == current, label).clicked() {
+                picked = Some(place);
+            }
         }
     });
     shown.response.accessible_name(name);

@@ -4,7 +4,7 @@ use egui::{Context, Event, Id, MouseWheelUnit, Rect, Ui, Vec2};
 
 /// Notches this close together are one turn: one gesture for the host, and one step to undo.
 const PAUSE_S: f64 = 0.4;
-/// A touch pad's way that counts as one notch.
+/// The distance on a touch pad that counts as one notch.
 const NOTCH_POINTS: f32 = 40.0;
 
 /// The turn under way. It stays with whatever it began on, so a panel that scrolls changes no value.
@@ -39,7 +39,9 @@ fn go_on(context: &Context, control: Option<Id>, notches: f32) {
 
 /// While the wheel is being turned on this control, the whole notches that it has gone in this frame.
 pub(super) fn on_control(ui: &Ui, id: Id, rect: Rect) -> Option<f32> {
-    let (context, turn, new) = (ui.ctx(), turn(ui.ctx()), notches(ui.ctx()));
+    let context = ui.ctx();
+    let turn = turn(context);
+    let new = notches(context);
     let is_ours = turn.map_or(new != 0.0, |turn| turn.control == Some(id));
     if !is_ours || !ui.is_enabled() || !ui.rect_contains_pointer(rect) {
         return None;

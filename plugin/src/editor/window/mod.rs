@@ -22,7 +22,8 @@ use nice_plug_egui::{
 use self::presence::Presence;
 use self::system_fonts::SystemFonts;
 use self::zoom::{Zoom, zoom_for};
-use super::{Editor, Extension, forecast, theme};
+use super::extension::Extension;
+use super::{Editor, forecast, theme};
 use crate::guard::{contained, lock};
 use crate::instance::Instance;
 use crate::window_size::WindowSize;
@@ -76,18 +77,17 @@ impl editor::Editor for Window {
             let instance = self.instance.clone();
             let presence = Presence::new(instance.clone());
             let woken = presence.clone();
+            let wake = move || woken.wake();
             let size = *lock(&instance.window);
             let app = App {
-                editor: Editor::new(instance.clone(), host.clone(), self.extension.clone(), move || {
-                    woken.wake()
-                }),
+                editor: Editor::new(instance.clone(), host.clone(), self.extension.clone(), wake),
                 instance,
                 scale: self.scale.clone(),
                 context: egui::Context::default(),
                 zoom: Zoom::new(size),
                 presence: presence.clone(),
                 #[cfg(target_os = "linux")]
-                attendant: None,
+                watcher: None,
             };
             let settings = EguiNiceSettings::new()
                 .with_tile("Earbeam")
@@ -103,7 +103,7 @@ impl editor::Editor for Window {
             let window = Opened {
                 window,
                 #[cfg(target_os = "linux")]
-                _thread: x11::ThreadEnd(presence.clone()),
+                _thread: x11::WaitForThread(presence.clone()),
             };
             Ok(SpawnedEditor { handle: Handle { inner: handle, presence }, window })
         };
@@ -129,7 +129,7 @@ struct App {
     zoom: Zoom,
     presence: Arc<Presence>,
     #[cfg(target_os = "linux")]
-    attendant: Option<x11::Attendant>,
+    watcher: Option<x11::Watcher>,
 }
 
 impl NiceEguiApp for App {
@@ -145,9 +145,8 @@ impl NiceEguiApp for App {
         frame.set_clear_color(theme::BACKGROUND.into());
         #[cfg(target_os = "linux")]
         {
-            let is_embedded = self.editor.as_ref().is_some_and(|editor| editor.extension.is_none());
-            self.attendant =
-                x11::Attendant::start(frame.baseview_window(), self.presence.clone(), is_embedded);
+            let is_embedded = self.editor.as_ref().is_some_and(|editor| editor.model.extension.is_none());
+            self.watcher = x11::Watcher::start(frame.baseview_window(), self.presence.clone(), is_embedded);
         }
         Ok(())
     }
@@ -162,9 +161,9 @@ impl NiceEguiApp for App {
         };
         let drawn = contained(|| {
             if self.presence.is_visible() {
-                editor.show(ui, editor.instance().tracker.status());
+                editor.show(ui, self.instance.tracker.status());
             } else {
-                editor.rest();
+                editor.skip_frame();
             }
         });
         if drawn.is_none() {
@@ -198,7 +197,7 @@ impl NiceEguiApp for App {
 pub(crate) struct Opened {
     window: baseview::Window,
     #[cfg(target_os = "linux")]
-    _thread: x11::ThreadEnd,
+    _thread: x11::WaitForThread,
 }
 
 /// The framework's handle to an open window, which also learns when a host merely hides it.

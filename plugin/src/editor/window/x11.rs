@@ -24,12 +24,13 @@ use super::presence::Presence;
 use crate::flag::Flag;
 
 /// X11 sends no event when an ancestor is unmapped, so the window is looked at this often.
-const LOOK_MS: i32 = 50;
+const POLL_MS: i32 = 50;
 /// A window whose display hangs must not hang the host too.
 const LONGEST_END: Duration = Duration::from_secs(3);
 
 /// X11's keysyms for Tab, Return, Escape and the keypad's Enter, which end typing and move among the controls.
 const OWN_KEYS: [u32; 4] = [0xff09, 0xff0d, 0xff1b, 0xff8d];
+/// Left, Up, Right and Down.
 const ARROW_KEYS: std::ops::RangeInclusive<u32> = 0xff51..=0xff54;
 /// With Control.
 const UNDO_KEYS: [u32; 2] = [b'z' as u32, b'y' as u32];
@@ -37,32 +38,32 @@ const UNDO_KEYS: [u32; 2] = [b'z' as u32, b'y' as u32];
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The thread, which ends when this is dropped.
-pub(super) struct Attendant {
+pub(super) struct Watcher {
     is_done: Arc<Flag>,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Attendant {
+impl Watcher {
     /// Call it on the window's thread. A window that is not `embedded` has no host to hide it or to want its keys.
     pub(super) fn start(window: &WindowContext, presence: Arc<Presence>, is_embedded: bool) -> Option<Self> {
         let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else { return None };
         presence.has_thread.set(true);
-        ON_THIS_THREAD.set(Some(Farewell(presence.clone())));
+        ON_THIS_THREAD.set(Some(ThreadExitGuard(presence.clone())));
         let is_done = Arc::<Flag>::default();
         let ends = is_done.clone();
-        let attend = move || -> Result<()> {
+        let watch = move || -> Result<()> {
             let (x11, _) = RustConnection::connect(None)?;
             let mut watch =
                 Watch { x11, window: handle.window as Window, presence, passed_on: HashSet::new() };
             watch.run(is_embedded, &ends)
         };
         // An error means that the window or its display has gone.
-        let thread = thread::Builder::new().name("earbeam-window".into()).spawn(move || drop(attend()));
+        let thread = thread::Builder::new().name("earbeam-window".into()).spawn(move || drop(watch()));
         Some(Self { is_done, thread: thread.ok() })
     }
 }
 
-impl Drop for Attendant {
+impl Drop for Watcher {
     fn drop(&mut self) {
         self.is_done.set(true);
         if let Some(thread) = self.thread.take() {
@@ -72,13 +73,13 @@ impl Drop for Attendant {
 }
 
 thread_local! {
-    static ON_THIS_THREAD: Cell<Option<Farewell>> = const { Cell::new(None) };
+    static ON_THIS_THREAD: Cell<Option<ThreadExitGuard>> = const { Cell::new(None) };
 }
 
 /// Dropped as the last thing that the window's thread does.
-struct Farewell(Arc<Presence>);
+struct ThreadExitGuard(Arc<Presence>);
 
-impl Drop for Farewell {
+impl Drop for ThreadExitGuard {
     fn drop(&mut self) {
         self.0.has_thread.set(false);
     }
@@ -86,9 +87,9 @@ impl Drop for Farewell {
 
 /// When dropped, waits for the window's thread. baseview often does not, and a host may then destroy the parent
 /// window or unload the plugin under it.
-pub(super) struct ThreadEnd(pub Arc<Presence>);
+pub(super) struct WaitForThread(pub Arc<Presence>);
 
-impl Drop for ThreadEnd {
+impl Drop for WaitForThread {
     fn drop(&mut self) {
         let began = Instant::now();
         while self.0.has_thread.get() && began.elapsed() < LONGEST_END {
@@ -127,7 +128,7 @@ impl Watch {
             let mut socket =
                 libc::pollfd { fd: self.x11.stream().as_raw_fd(), events: libc::POLLIN, revents: 0 };
             // SAFETY: it is given one record, which lives through the call.
-            unsafe { libc::poll(&mut socket, 1, LOOK_MS) };
+            unsafe { libc::poll(&mut socket, 1, POLL_MS) };
         }
         Ok(())
     }
@@ -172,13 +173,8 @@ impl Watch {
         let tree = self.x11.query_tree(self.window)?.reply()?;
         let mut ancestor = tree.parent;
         while ancestor != tree.root {
-            if self
-                .x11
-                .get_window_attributes(ancestor)?
-                .reply()?
-                .all_event_masks
-                .contains(EventMask::KEY_PRESS)
-            {
+            let attributes = self.x11.get_window_attributes(ancestor)?.reply()?;
+            if attributes.all_event_masks.contains(EventMask::KEY_PRESS) {
                 return Ok(ancestor);
             }
             ancestor = self.x11.query_tree(ancestor)?.reply()?.parent;

@@ -1,5 +1,5 @@
 //! The host as the framework sees it. CLAP lets a host open an editor without offering `clap.gui` itself,
-//! which the framework answers with an abort. So it gets a stand-in that always offers it.
+//! which the framework answers with an abort. So it gets a proxy that always offers it.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
@@ -11,10 +11,10 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_param_rescan
 use clap_sys::ext::thread_check::{CLAP_EXT_THREAD_CHECK, clap_host_thread_check};
 use clap_sys::host::clap_host;
 
-use super::is_named;
+use crate::entry::ffi::is_named;
 
 #[repr(C)]
-pub(super) struct StandIn {
+pub(super) struct Proxy {
     /// First, so that the framework's pointer to it is one to the whole.
     table: clap_host,
     real: *const clap_host,
@@ -30,9 +30,9 @@ struct Extensions {
     thread_check: Option<clap_host_thread_check>,
 }
 
-impl StandIn {
+impl Proxy {
     /// # Safety
-    /// `real` is valid for as long as the stand-in is used.
+    /// `real` is valid for as long as the proxy is used.
     pub(super) unsafe fn new(real: *const clap_host) -> Box<Self> {
         let table = clap_host {
             get_extension: Some(get_extension),
@@ -79,9 +79,9 @@ impl StandIn {
 macro_rules! forward {
     ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? = |$host:ident| $table:expr;)*) => {$(
         unsafe extern "C" fn $name(table: *const clap_host, $($argument: $type),*) $(-> $result)? {
-            // SAFETY: the framework passes the stand-in's table, and the other arguments go on unchanged.
+            // SAFETY: the framework passes the proxy's table, and the other arguments go on unchanged.
             unsafe {
-                let $host = &*table.cast::<StandIn>();
+                let $host = &*table.cast::<Proxy>();
                 let function = $table.and_then(|table| table.$name);
                 function.map_or(Default::default(), |function| function($host.real, $($argument),*))
             }
@@ -116,9 +116,9 @@ static THREAD_CHECK: clap_host_thread_check =
     clap_host_thread_check { is_main_thread: Some(is_main_thread), is_audio_thread: Some(is_audio_thread) };
 
 unsafe extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *const c_void {
-    // SAFETY: the framework passes the stand-in's table and a C string.
+    // SAFETY: the framework passes the proxy's table and a C string.
     unsafe {
-        let real = (*table.cast::<StandIn>()).extensions();
+        let real = (*table.cast::<Proxy>()).extensions();
         if is_named(id, CLAP_EXT_GUI) {
             ptr::from_ref(&GUI).cast()
         } else if is_named(id, CLAP_EXT_LATENCY) {

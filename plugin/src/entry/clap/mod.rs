@@ -3,7 +3,7 @@
 mod host;
 mod plugin;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::sync::LazyLock;
 
@@ -15,6 +15,7 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::PluginDescriptor;
 use nice_plug::wrapper::setup_logger;
 
+use super::ffi::is_named;
 use crate::guard::contained;
 use crate::plugin::Earbeam;
 
@@ -34,15 +35,6 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Earbeam>);
-
-/// Whether a host's C string is `expected`.
-///
-/// # Safety
-/// `name` is null or a C string.
-unsafe fn is_named(name: *const c_char, expected: &CStr) -> bool {
-    // SAFETY: the caller vouches for it.
-    !name.is_null() && unsafe { CStr::from_ptr(name) } == expected
-}
 
 extern "C" fn init(_library_path: *const c_char) -> bool {
     setup_logger::<Earbeam>();

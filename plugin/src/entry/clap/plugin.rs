@@ -12,8 +12,8 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use nice_plug::wrapper::clap::Wrapper;
 
-use super::host::StandIn;
-use super::is_named;
+use super::host::Proxy;
+use crate::entry::ffi::is_named;
 use crate::instance::Instance;
 use crate::params::Id;
 use crate::plugin::Earbeam;
@@ -27,7 +27,7 @@ struct Plugin {
     params: Option<clap_plugin_params>,
     framework_params: Option<clap_plugin_params>,
     instance: Arc<Instance>,
-    _host: Box<StandIn>,
+    _host: Box<Proxy>,
 }
 
 static RENDER: clap_plugin_render =
@@ -38,12 +38,10 @@ static RENDER: clap_plugin_render =
 /// # Safety
 /// `host` is valid until then.
 pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
-    // SAFETY: the caller vouches for the host, and the stand-in is freed after the wrapper.
-    let (host, (wrapper, instance)) = unsafe {
-        let host = StandIn::new(host);
-        let wrapped = crate::entry::wrapped(|| Wrapper::<Earbeam>::new(host.table()));
-        (host, wrapped)
-    };
+    // SAFETY: the caller vouches for the host, and the proxy is freed after the wrapper.
+    let host = unsafe { Proxy::new(host) };
+    // SAFETY: as above.
+    let (wrapper, instance) = Earbeam::wrapped(|| unsafe { Wrapper::<Earbeam>::new(host.table()) });
     let framework = *wrapper.clap_plugin.borrow();
     // The framework's `destroy` takes this reference back.
     std::mem::forget(wrapper);

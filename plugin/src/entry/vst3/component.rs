@@ -11,7 +11,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ProcessContext_::StatesAndFl
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, *};
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
-use super::{arrangement, reply};
+use super::arrangement;
+use crate::entry::ffi::reply;
 use crate::flag::Flag;
 use crate::guard::{contained, lock};
 use crate::instance::Instance;
@@ -41,7 +42,7 @@ impl Class for Component {
 
 impl Component {
     pub(super) fn new() -> Self {
-        let (framework, instance) = crate::entry::wrapped(Wrapper::new);
+        let (framework, instance) = Earbeam::wrapped(Wrapper::new);
         Self {
             framework,
             instance,

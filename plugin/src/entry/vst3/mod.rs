@@ -12,6 +12,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
 use self::component::Component;
+use super::ffi::reply;
 use crate::guard::contained;
 use crate::plugin::Earbeam;
 
@@ -35,17 +36,6 @@ extern "system" fn enter(#[cfg(not(windows))] _library: *mut c_void) -> bool {
 #[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleExit"))]
 extern "system" fn exit() -> bool {
     true
-}
-
-/// Writes an answer where the host has asked for it.
-///
-/// # Safety
-/// `place` is null or can be written.
-unsafe fn reply<T>(place: *mut T, answer: Option<T>) -> tresult {
-    let Some(answer) = answer.filter(|_| !place.is_null()) else { return kInvalidArgument };
-    // SAFETY: the caller vouches for it.
-    unsafe { place.write(answer) };
-    kResultOk
 }
 
 struct Factory(PluginInfo);

@@ -3,7 +3,7 @@
 use crate::assets::Role;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Errand {
+pub(crate) enum Purpose {
     Asset(Role),
     LoadPreset,
     SavePreset,
@@ -13,7 +13,7 @@ pub(crate) enum Errand {
     Play,
 }
 
-impl Errand {
+impl Purpose {
     pub(super) fn title(self) -> &'static str {
         match self {
             Self::Asset(Role::Head) => "Choose a head (SOFA, or a fit)",
@@ -40,8 +40,8 @@ impl Errand {
         }
     }
 
-    /// Whether there is a box to tick before the file is chosen.
-    pub(super) fn has_option(self) -> bool {
+    /// Its dialog then has a box to tick before the file is chosen.
+    pub(super) fn is_for_a_preset(self) -> bool {
         matches!(self, Self::LoadPreset | Self::SavePreset)
     }
 
