@@ -11,12 +11,12 @@ use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
 use earbeam_dsp::Pose;
-use earbeam_tests::ears::{TONES_HZ, separation_db};
+use earbeam_tests::ears::{FOR_KEMAR, left_ear_tones, separation_db};
 use earbeam_tests::host::Plugin;
 use earbeam_tests::movement::{Movement, reach, still, sway};
 use earbeam_tests::osc::{free_port, message, send};
-use earbeam_tests::signal::{Audio, Random, tones};
-use earbeam_tests::{RATE, home_variables};
+use earbeam_tests::signal::{Audio, Random};
+use earbeam_tests::{RATE, set_home};
 
 const SECONDS: usize = 9;
 
@@ -47,9 +47,9 @@ fn own(port: u16) {
 fn perform(movement: Movement, tracker: Tracker, prediction_ms: f64) -> Audio {
     let port = free_port();
     let owner = env::args().any(|word| word == "--guest").then(|| start_owner(port));
-    let typed = [("Input", "Binaural"), ("Head", "KEMAR"), ("Prediction", &prediction_ms.to_string())];
-    let mut plugin = Plugin::listening(port, &typed);
-    let input = vec![tones(&TONES_HZ, SECONDS * RATE), vec![0.0; SECONDS * RATE]];
+    let mut plugin =
+        Plugin::listening(port, &[FOR_KEMAR, &[("Prediction", &prediction_ms.to_string())]].concat());
+    let input = left_ear_tones(SECONDS);
     let began = Instant::now();
     let wait_for = |seconds| thread::sleep(Duration::from_secs_f64(seconds).saturating_sub(began.elapsed()));
     let played = thread::scope(|scope| {
@@ -81,10 +81,8 @@ fn main() {
         return own(port.parse().unwrap());
     }
     let home = tempfile::tempdir().unwrap();
-    for (name, folder) in home_variables(home.path()) {
-        // SAFETY: there is no other thread yet.
-        unsafe { env::set_var(name, folder) };
-    }
+    // SAFETY: there is no other thread yet.
+    unsafe { set_home(home.path()) };
     println!("| Tracker | Head | `prediction` = its delay | `prediction` = 0 |\n| --- | --- | --- | --- |");
     for (name, tracker) in [
         ("100 Hz, 10 ms late", Tracker { hz: 100.0, late_ms: 10.0, noise: 0.0 }),

@@ -3,26 +3,20 @@
 //!
 //! `cargo xtask bundle && cargo run --release -p earbeam-tests --example webcam`
 
-use std::env;
-
-use earbeam_tests::ears::{TONES_HZ, separation_db};
+use earbeam_tests::ears::{FOR_KEMAR, left_ear_tones, separation_db};
 use earbeam_tests::film::{Scan, Webcam};
 use earbeam_tests::host::Plugin;
 use earbeam_tests::movement::{Movement, after_rest, reach, still, sway};
-use earbeam_tests::signal::tones;
-use earbeam_tests::{RATE, chain, home_variables};
+use earbeam_tests::{chain, set_home};
 
 const SECONDS: usize = 14;
 const REST_S: f64 = 1.0;
 
 fn main() {
     let home = tempfile::tempdir().unwrap();
-    for (name, folder) in home_variables(home.path()) {
-        // SAFETY: there is no other thread yet.
-        unsafe { env::set_var(name, folder) };
-    }
-    let input = vec![tones(&TONES_HZ, SECONDS * RATE), vec![0.0; SECONDS * RATE]];
-    let untracked = Plugin::playing(&[("Input", "Binaural"), ("Head", "KEMAR")]).play(&input);
+    // SAFETY: there is no other thread yet.
+    unsafe { set_home(home.path()) };
+    let untracked = Plugin::playing(FOR_KEMAR).play(&left_ear_tones(SECONDS));
     let (scans, film) = (["lee", "james"].map(Scan::load), home.path().join("film.y4m"));
     println!("| Head | First face | Second face | No tracker |\n| --- | --- | --- | --- |");
     for (doing, movement) in [("sways", sway as Movement), ("reaches", reach), ("is still", still)] {

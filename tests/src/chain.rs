@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use rosc::OscPacket;
 
 use crate::RATE;
-use crate::ears::TONES_HZ;
+use crate::ears::{FOR_KEMAR, left_ear_tones};
 use crate::host::Plugin;
 use crate::osc::free_port;
-use crate::signal::{Audio, tones};
+use crate::signal::Audio;
 
 const BLOCK: usize = 128;
 
@@ -21,18 +21,11 @@ const BLOCK: usize = 128;
 /// The packets pass through a socket of the test's, since only their ages tell when the film began.
 pub fn play(film: &Path, seconds: usize) -> Audio {
     let (port, relay) = (free_port(), UdpSocket::bind("127.0.0.1:0").unwrap());
-    let mut plugin = Plugin::listening(port, &[("Input", "Binaural"), ("Head", "KEMAR")]);
-    let input = vec![tones(&TONES_HZ, seconds * RATE), vec![0.0; seconds * RATE]];
+    let mut plugin = Plugin::listening(port, FOR_KEMAR);
+    let input = left_ear_tones(seconds);
     let mut track = crate::earbeam();
-    track.args([
-        "track",
-        "--fov",
-        "60",
-        "--send",
-        &relay.local_addr().unwrap().port().to_string(),
-        "--video",
-    ]);
-    let mut track = track.arg(film).stderr(Stdio::null()).spawn().unwrap();
+    track.args(["track", "--fov", "60", "--send", &relay.local_addr().unwrap().port().to_string()]);
+    let mut track = track.arg("--video").arg(film).stderr(Stdio::null()).spawn().unwrap();
 
     relay.set_read_timeout(Some(Duration::from_secs(10))).unwrap();
     let mut packet = [0; 128];
@@ -40,7 +33,8 @@ pub fn play(film: &Path, seconds: usize) -> Audio {
     let Ok((_, OscPacket::Message(first))) = rosc::decoder::decode_udp(&packet[..length]) else {
         panic!("no OSC")
     };
-    let began = Instant::now() - Duration::from_secs_f32(first.args[6].clone().float().unwrap());
+    let age_s = first.args[6].clone().float().unwrap();
+    let began = Instant::now() - Duration::from_secs_f32(age_s);
     relay.set_read_timeout(Some(Duration::from_secs(1))).unwrap();
     let played = thread::scope(|scope| {
         scope.spawn(|| {

@@ -6,12 +6,22 @@ use earbeam_dsp::{Direction, Ears, Head, Pose, SPEED_OF_SOUND_M_S, Settings};
 use rustfft::num_complex::Complex64;
 
 use crate::RATE;
-use crate::signal::Audio;
+use crate::signal::{Audio, tones};
 
 /// Tones that lie on the bins of a head's spectra.
 pub const TONES_HZ: [f64; 4] = [375.0, 750.0, 1_500.0, 3_000.0];
 /// 21 ms: short enough for a moving head, and long enough to tell the tones apart.
 const WINDOW: usize = 1_024;
+/// So many windows follow each other with no gap.
+const STEPS_PER_S: usize = 50;
+
+/// The parameters, as typed, with which two channels are meant for KEMAR's two ears.
+pub const FOR_KEMAR: &[(&str, &str)] = &[("Input", "Binaural"), ("Head", "KEMAR")];
+
+/// The input whose way to the ears [`separation_db`] measures.
+pub fn left_ear_tones(seconds: usize) -> Audio {
+    vec![tones(&TONES_HZ, seconds * RATE), vec![0.0; seconds * RATE]]
+}
 
 /// A listener.
 pub struct Listener(Head);
@@ -60,10 +70,8 @@ fn amplitude(channel: &[f32], hz: f64, seconds: f64) -> Complex64 {
     let first = (seconds * RATE as f64) as usize - WINDOW / 2;
     let term = |offset: usize| {
         let hann = 1.0 - (TAU * offset as f64 / WINDOW as f64).cos();
-        Complex64::from_polar(
-            hann * f64::from(channel[first + offset]),
-            -TAU * hz * (first + offset) as f64 / RATE as f64,
-        )
+        let frame = first + offset;
+        Complex64::from_polar(hann * f64::from(channel[frame]), -TAU * hz * frame as f64 / RATE as f64)
     };
     (0..WINDOW).map(term).sum::<Complex64>() * 2.0 / WINDOW as f64
 }
@@ -72,13 +80,16 @@ fn amplitude(channel: &[f32], hz: f64, seconds: f64) -> Complex64 {
 pub fn separation_db(speakers: &Audio, from_s: f64, movement: impl Fn(f64) -> Pose) -> f64 {
     let listener = Listener::kemar();
     let of_tone = |hz| {
-        let steps = (50.0 * from_s) as usize..50 * speakers[0].len() / RATE - 5;
-        let ears = steps
-            .map(|step| step as f64 / 50.0)
-            .map(|time| listener.hears(speakers, movement(time), hz, time));
-        let (left, right) =
-            ears.fold((0.0, 0.0), |sum, ears| (sum.0 + ears.left.norm_sqr(), sum.1 + ears.right.norm_sqr()));
-        10.0 * f64::log10(left / right)
+        let mut energy = Ears::<f64>::default();
+        // The last tenth of a second is left out, so that no window passes the end.
+        for step in
+            (STEPS_PER_S as f64 * from_s) as usize..STEPS_PER_S * speakers[0].len() / RATE - STEPS_PER_S / 10
+        {
+            let time = step as f64 / STEPS_PER_S as f64;
+            let ears = listener.hears(speakers, movement(time), hz, time);
+            energy = Ears::from_fn(|ear| energy[ear] + ears[ear].norm_sqr());
+        }
+        10.0 * (energy.left / energy.right).log10()
     };
     TONES_HZ.map(of_tone).iter().sum::<f64>() / TONES_HZ.len() as f64
 }

@@ -15,7 +15,7 @@ use crate::signal::Random;
 pub const FRAME_RATE: usize = 30;
 const SIZE: [usize; 2] = [640, 480];
 /// Samples along each side of a pixel.
-const FINE: usize = 2;
+const SUPERSAMPLING: usize = 2;
 
 /// A textured mesh whose origin is between the ears.
 pub struct Scan {
@@ -29,8 +29,7 @@ pub struct Scan {
 impl Scan {
     /// One of `EARBEAM_TEST_DATA`'s `faces`.
     pub fn load(name: &str) -> Self {
-        let data = std::env::var("EARBEAM_TEST_DATA").expect("EARBEAM_TEST_DATA is not set");
-        let file = File::open(Path::new(&data).join(format!("faces/{name}.npz"))).unwrap();
+        let file = File::open(crate::test_data(&format!("faces/{name}.npz"))).unwrap();
         let mut archive = zip::ZipArchive::new(file).unwrap();
         // An array is ten bytes, a line that describes it, and its numbers.
         let mut array = |name: &str| {
@@ -80,8 +79,13 @@ impl Default for Webcam {
     }
 }
 
-/// A sample's nearness, as the inverse of its depth, and its colour.
-type Sample = (f32, Vec3);
+/// A point of the z-buffer.
+#[derive(Clone, Copy)]
+struct Sample {
+    /// The inverse of its depth.
+    nearness: f32,
+    colour: Vec3,
+}
 
 impl Webcam {
     /// Writes a Y4M video of the heads that `scene` gives for each moment.
@@ -89,11 +93,12 @@ impl Webcam {
         let mut out = BufWriter::new(File::create(path).unwrap());
         writeln!(out, "YUV4MPEG2 W{} H{} F{FRAME_RATE}:1 Ip A1:1 C420jpeg", SIZE[0], SIZE[1]).unwrap();
         let wall = |sample: usize| {
-            let (x, y) = ((sample % (FINE * SIZE[0])) as f32, (sample / (FINE * SIZE[0])) as f32);
+            let (x, y) =
+                ((sample % (SUPERSAMPLING * SIZE[0])) as f32, (sample / (SUPERSAMPLING * SIZE[0])) as f32);
             let stripes = Vec3::new((x / 41.0).sin(), (y / 67.0 + x / 150.0).sin(), (x * y / 9e3).sin());
-            (0.0, 130.0 + 30.0 * stripes)
+            Sample { nearness: 0.0, colour: 130.0 + 30.0 * stripes }
         };
-        let wall: Vec<Sample> = (0..FINE * FINE * SIZE[0] * SIZE[1]).map(wall).collect();
+        let wall: Vec<Sample> = (0..SUPERSAMPLING * SUPERSAMPLING * SIZE[0] * SIZE[1]).map(wall).collect();
         let mut random = Random(3);
         let grain: Vec<f32> = (0..2 * SIZE[0] * SIZE[1]).map(|_| 3.0 * random.normal() as f32).collect();
         let mut samples = wall.clone();
@@ -113,7 +118,7 @@ impl Webcam {
         let (turn, place) =
             (Quat::from_euler(EulerRot::ZYX, yaw, pitch, roll), Vec3::new(pose.x, pose.y, pose.z));
         let points: Vec<Vec3> = scan.vertices.iter().map(|&vertex| place + turn * vertex).collect();
-        let size = Vec2::from(SIZE.map(|side| (FINE * side) as f32));
+        let size = Vec2::from(SIZE.map(|side| (SUPERSAMPLING * side) as f32));
         let focal = size.x / 2.0 / (self.fov_degrees.to_radians() / 2.0).tan();
         let ahead = -self.position.normalize();
         let right = ahead.cross(Vec3::Z).normalize();
@@ -134,16 +139,14 @@ impl Webcam {
             for row in least.y as usize..most.y as usize {
                 for column in least.x as usize..most.x as usize {
                     let at = Vec2::new(column as f32, row as f32) + 0.5;
-                    let weights = Vec3::new(
-                        (b - at).perp_dot(c - at),
-                        (c - at).perp_dot(a - at),
-                        (a - at).perp_dot(b - at),
-                    ) / area;
-                    let nearness = weights.dot(Vec3::new(near_a, near_b, near_c));
-                    let sample = &mut samples[row * FINE * SIZE[0] + column];
-                    if weights.min_element() >= 0.0 && nearness > sample.0 {
-                        let uv = (0..3).map(|corner| weights[corner] * scan.uv[triangle[corner]]).sum();
-                        *sample = (nearness, lit * scan.colour(uv));
+                    let edges = [(b, c), (c, a), (a, b)];
+                    let barycentric =
+                        Vec3::from(edges.map(|(from, to)| (from - at).perp_dot(to - at))) / area;
+                    let nearness = barycentric.dot(Vec3::new(near_a, near_b, near_c));
+                    let sample = &mut samples[row * SUPERSAMPLING * SIZE[0] + column];
+                    if barycentric.min_element() >= 0.0 && nearness > sample.nearness {
+                        let uv = (0..3).map(|corner| barycentric[corner] * scan.uv[triangle[corner]]).sum();
+                        *sample = Sample { nearness, colour: lit * scan.colour(uv) };
                     }
                 }
             }
@@ -153,11 +156,12 @@ impl Webcam {
     /// The planes of BT.601's limited range.
     fn develop(&self, samples: &[Sample], grain: &[f32]) -> Vec<u8> {
         let plane = |pitch: usize, zero: f32, weights: Vec3| {
-            let (side, columns) = (FINE * pitch, SIZE[0] / pitch);
+            let (side, columns) = (SUPERSAMPLING * pitch, SIZE[0] / pitch);
             (0..columns * SIZE[1] / pitch).map(move |pixel| {
-                let first = side * (pixel / columns * FINE * SIZE[0] + pixel % columns);
-                let rows = (0..side).flat_map(|row| &samples[first + row * FINE * SIZE[0]..][..side]);
-                let colour = rows.map(|sample| sample.1).sum::<Vec3>() / (side * side) as f32;
+                let first = side * (pixel / columns * SUPERSAMPLING * SIZE[0] + pixel % columns);
+                let rows =
+                    (0..side).flat_map(|row| &samples[first + row * SUPERSAMPLING * SIZE[0]..][..side]);
+                let colour = rows.map(|sample| sample.colour).sum::<Vec3>() / (side * side) as f32;
                 (zero + self.light * weights.dot(colour) + grain[pixel] / pitch as f32).round() as u8
             })
         };

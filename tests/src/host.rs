@@ -75,10 +75,8 @@ impl Plugin {
             let mut buffer = ParamInfoBuffer::new();
             let info = params.get_info(&handle, index, &mut buffer).unwrap();
             assert_eq!(info.min_value, 0.0);
-            let (name, is_automatable) = (
-                String::from_utf8_lossy(info.name).into(),
-                info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
-            );
+            let name = String::from_utf8_lossy(info.name).into();
+            let is_automatable = info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE);
             Parameter { id: info.id, name, max: info.max_value, default: info.default_value, is_automatable }
         };
         let parameters = (0..params.count(&handle)).map(describe).collect();
@@ -173,11 +171,10 @@ impl Plugin {
             Some(processor) => {
                 self.params.flush_active(&mut processor.plugin_handle(), &changes, &mut replies)
             }
-            None => self.params.flush(
-                &mut self.instance.inactive_plugin_handle().unwrap(),
-                &changes,
-                &mut replies,
-            ),
+            None => {
+                let mut handle = self.instance.inactive_plugin_handle().unwrap();
+                self.params.flush(&mut handle, &changes, &mut replies)
+            }
         }
     }
 
@@ -222,10 +219,8 @@ impl Plugin {
             let mut buffer = AudioPortsConfigBuffer::new();
             let layout = layouts.get(&handle, index, &mut buffer).unwrap();
             assert_eq!(layout.id.get(), index);
-            (
-                layout.main_input.unwrap().channel_count as usize,
-                layout.main_output.unwrap().channel_count as usize,
-            )
+            let [input, output] = [layout.main_input, layout.main_output].map(Option::unwrap);
+            (input.channel_count as usize, output.channel_count as usize)
         };
         (0..layouts.count(&handle)).map(describe).collect()
     }
@@ -235,11 +230,8 @@ impl Plugin {
         self.deactivate();
         let index = self.layouts().iter().position(|each| *each == layout).expect("such a layout");
         let handle = self.instance.plugin_handle();
-        handle
-            .get_extension::<PluginAudioPortsConfig>()
-            .unwrap()
-            .select(&handle, ClapId::new(index as u32))
-            .unwrap();
+        let layouts: PluginAudioPortsConfig = handle.get_extension().unwrap();
+        layouts.select(&handle, ClapId::new(index as u32)).unwrap();
     }
 
     /// One block, which the host does without allocating. The frames of `changes` count from its start.

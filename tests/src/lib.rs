@@ -12,6 +12,7 @@ pub mod screen;
 pub mod signal;
 #[cfg(any(target_os = "linux", windows))]
 pub mod vst3;
+pub mod wav;
 #[cfg(windows)]
 pub mod win32;
 
@@ -42,6 +43,27 @@ pub fn home_variables(home: &Path) -> [(&'static str, &Path); 3] {
     ["HOME", "XDG_CONFIG_HOME", "APPDATA"].map(|name| (name, home))
 }
 
+/// Makes `home` the folder of this process's user.
+///
+/// # Safety
+/// No other thread may be using the environment.
+pub unsafe fn set_home(home: &Path) {
+    for (name, folder) in home_variables(home) {
+        // SAFETY: the caller vouches for it.
+        unsafe { env::set_var(name, folder) };
+    }
+}
+
+/// A call of the Python that has `.ci/requirements.txt`.
+pub fn python() -> Command {
+    Command::new(env::var_os("EARBEAM_TEST_PYTHON").unwrap_or_else(|| "python3".into()))
+}
+
+/// A file of other people's measurements.
+pub fn test_data(name: &str) -> PathBuf {
+    Path::new(&env::var_os("EARBEAM_TEST_DATA").expect("EARBEAM_TEST_DATA is not set")).join(name)
+}
+
 /// Runs the calling test in a process of its own, and gives it an empty home folder. So the user's
 /// configuration is safe, threads and memory can be counted, and a crash fails one test. A panic fails it
 /// even if the plugin catches it.
@@ -50,11 +72,16 @@ pub fn alone(test: impl FnOnce(&Path)) {
         return test(Path::new(&home));
     }
     let home = tempfile::TempDir::with_prefix("Zoë 李 ").unwrap();
-    let mut program = Command::new(env::current_exe().unwrap());
-    program.args([thread::current().name().unwrap(), "--exact", "--include-ignored", "--nocapture"]);
-    let said = run(program.env("EARBEAM_TEST_HOME", home.path()).envs(home_variables(home.path())));
+    let said = run(this_test().env("EARBEAM_TEST_HOME", home.path()).envs(home_variables(home.path())));
     print!("{said}");
     assert!(said.contains("1 passed") && !said.contains("panicked"));
+}
+
+/// A call of the running test, by itself.
+pub fn this_test() -> Command {
+    let mut program = Command::new(env::current_exe().unwrap());
+    program.args([thread::current().name().unwrap(), "--exact", "--include-ignored", "--nocapture"]);
+    program
 }
 
 /// Runs a program that must succeed, and returns all that it printed.

@@ -1,9 +1,9 @@
 //! Google's own runtime for the face models, in the Python that `EARBEAM_TEST_PYTHON` names.
 
+use std::fs;
 use std::io::{self, BufRead, BufReader, Lines, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
-use std::{env, fs};
+use std::process::{Child, ChildStdout, Stdio};
 
 /// The detector's file and the landmark model's.
 pub const MODELS: [&str; 2] = ["face_detection_short_range.tflite", "face_landmark.tflite"];
@@ -30,7 +30,7 @@ impl LiteRt {
         let scratch = tempfile::tempdir()?;
         let input = scratch.path().join("picture");
         fs::write(&input, picture.iter().flat_map(|level| level.to_le_bytes()).collect::<Vec<_>>())?;
-        let mut python = Command::new(env::var_os("EARBEAM_TEST_PYTHON").unwrap_or_else(|| "python3".into()));
+        let mut python = crate::python();
         python.args(["-c", include_str!("litert.py")]).args([model, &input]);
         let mut process =
             python.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;

@@ -60,11 +60,8 @@ pub fn energy(samples: &[f32]) -> f64 {
 pub fn difference_db(audio: &Audio, reference: &Audio, from: usize) -> f64 {
     let (mut error, mut whole) = (0.0, 0.0);
     for (channel, reference) in audio.iter().zip(reference) {
-        error += channel[from..]
-            .iter()
-            .zip(&reference[from..])
-            .map(|(one, other)| f64::from(one - other).powi(2))
-            .sum::<f64>();
+        let differences = channel[from..].iter().zip(&reference[from..]).map(|(one, other)| one - other);
+        error += energy(&differences.collect::<Vec<_>>());
         whole += energy(&reference[from..]);
     }
     assert!(whole > 0.0 && whole.is_finite(), "the reference is silent or not finite");

@@ -1,18 +1,26 @@
 //! Limits come from what a pose's error costs: 5 mm sideways leaves 24 dB, and 2 cm leaves 14.
 
 use earbeam_camera::{FaceFollower, Models, Source, Video};
+use earbeam_tests::RATE;
 use earbeam_tests::litert::{self, LiteRt};
 use earbeam_tests::movement::{after_rest, least_jerk, sway};
+use earbeam_tests::signal::tones;
+use earbeam_tests::wav::write_wav;
 use glam::Vec3;
 
 use super::*;
 
-fn sideways_errors_mm(rows: &[(f64, Pose)], truth: impl Fn(f64) -> Pose) -> (f32, f32) {
+struct Errors {
+    rms_mm: f32,
+    most_mm: f32,
+}
+
+fn sideways_errors(rows: &[(f64, Pose)], truth: impl Fn(f64) -> Pose) -> Errors {
     let errors: Vec<f32> = rows.iter().map(|(time, pose)| 1e3 * (pose.y - truth(*time).y).abs()).collect();
-    let rms = (errors.iter().map(|error| error * error).sum::<f32>() / errors.len() as f32).sqrt();
-    let most = errors.into_iter().fold(0.0, f32::max);
-    println!("{rms:.1} mm rms, {most:.1} mm at most, in {} rows", rows.len());
-    (rms, most)
+    let rms_mm = (errors.iter().map(|error| error * error).sum::<f32>() / errors.len() as f32).sqrt();
+    let most_mm = errors.into_iter().fold(0.0, f32::max);
+    println!("{rms_mm:.1} mm rms, {most_mm:.1} mm at most, in {} rows", rows.len());
+    Errors { rms_mm, most_mm }
 }
 
 #[test]
@@ -42,15 +50,7 @@ fn every_axis_has_the_contracts_sign_and_the_file_plays_in_render() {
     for (found, expected) in numbers(rows[rows.len() - 1].1).into_iter().zip(numbers(moved)) {
         assert!((0.4..1.6).contains(&(found / expected)), "{:?}", rows.last());
     }
-    let spec = hound::WavSpec {
-        channels: 1,
-        sample_rate: 48_000,
-        bits_per_sample: 16,
-        sample_format: hound::SampleFormat::Int,
-    };
-    let mut sound = hound::WavWriter::create(take.0.path().join("in.wav"), spec).unwrap();
-    (0..96_000).for_each(|frame| sound.write_sample(frame % 100).unwrap());
-    sound.finalize().unwrap();
+    write_wav(&take.0.path().join("in.wav"), &vec![tones(&[500.0], 2 * RATE)]);
     let mut render = earbeam_tests::earbeam();
     render.current_dir(&take.0).args(["render", "in.wav", "out.wav", "--automation", "poses.csv"]);
     assert_eq!(earbeam_tests::run(&mut render), "");
@@ -70,7 +70,7 @@ fn the_listener_is_kept_beside_a_neighbour_who_leans_in_and_is_waited_for_while_
     });
     let (rows, said) = take.follow();
     assert!(rows.iter().all(|(time, _)| !is_away(*time)) && rows.len() >= frames(3.9), "{}", rows.len());
-    assert!(sideways_errors_mm(&rows, truth).1 < 10.0);
+    assert!(sideways_errors(&rows, truth).most_mm < 10.0);
     assert!(said.contains("No face"), "{said}");
 }
 
@@ -84,7 +84,7 @@ fn the_last_frames_of_somebody_who_turns_away_and_hurries_off_give_no_wrong_pose
             Pose { y: side * 0.8 * gone as f32, yaw: side * 60.0 * turned as f32, ..Pose::default() }
         };
         let (rows, _) = Take::of(Webcam::default(), 2.0, |time| vec![(&scan, truth(time))]).follow();
-        assert!(rows.len() > frames(0.8) && sideways_errors_mm(&rows, truth).1 < 20.0, "{name}");
+        assert!(rows.len() > frames(0.8) && sideways_errors(&rows, truth).most_mm < 20.0, "{name}");
     }
 }
 
@@ -94,7 +94,7 @@ fn a_listener_on_a_sofa_two_metres_off_is_found() {
     let (scan, truth) = (Scan::load("james"), after_rest(1.0, sway));
     let webcam = Webcam { position: Vec3::new(2.2, 0.0, 0.1), ..Webcam::default() };
     let (rows, _) = Take::of(webcam, 4.0, |time| vec![(&scan, truth(time))]).follow();
-    assert!(rows.len() > frames(3.7) && sideways_errors_mm(&rows, truth).0 < 10.0, "{}", rows.len());
+    assert!(rows.len() > frames(3.7) && sideways_errors(&rows, truth).rms_mm < 10.0, "{}", rows.len());
 }
 
 #[test]

@@ -9,9 +9,8 @@ use earbeam_dsp::Pose;
 use earbeam_tests::ears::{Listener, TONES_HZ};
 use earbeam_tests::osc::{free_port, message, send};
 use earbeam_tests::signal::{Audio, peak, tones};
+use earbeam_tests::wav::{read_wav, write_wav};
 use earbeam_tests::{RATE, built, home_variables, run};
-
-use crate::{read_wav, write_wav};
 
 const FRAMES: usize = 6 * RATE;
 /// Ardour's unit of time, at 48 kHz.

@@ -4,9 +4,10 @@ use earbeam_dsp::Pose;
 use earbeam_tests::ears::{Listener, TONES_HZ};
 use earbeam_tests::host::{MAX_BLOCK, Plugin};
 use earbeam_tests::signal::{Audio, Random, difference_db, noise, tones};
+use earbeam_tests::wav::{read_wav, write_wav};
 use earbeam_tests::{RATE, alone, run};
 
-use crate::{SCENE, read_wav, write_wav};
+use crate::SCENE;
 
 fn without_latency(plugin: &mut Plugin, input: &Audio) -> Audio {
     let latency = plugin.latency();

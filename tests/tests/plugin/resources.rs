@@ -109,7 +109,9 @@ impl Session {
             _ => Some(random.uniform() * parameter.max),
         };
         let change = value.map(|value| parameter.change(random.below(Self::BLOCK), value));
-        self.input.iter_mut().flatten().for_each(|sample| *sample = 0.1 * (random.uniform() as f32 - 0.5));
+        for sample in self.input.iter_mut().flatten() {
+            *sample = 0.1 * (random.uniform() as f32 - 0.5);
+        }
         let calls = heap_calls(|| plugin.process(&mut self.input, &mut self.output, change.as_slice()));
         (peak(&self.output[0]).max(peak(&self.output[1])), calls)
     }
@@ -159,7 +161,9 @@ fn twenty_instances_leave_no_thread_port_or_file_behind() {
             let ports = [free_port(), free_port()];
             let mut plugins: Vec<_> =
                 (0..20).map(|index| Plugin::listening(ports[index % 2], SCENE)).collect();
-            plugins.iter_mut().for_each(|plugin| drop(plugin.play(&noise(2, 512))));
+            for plugin in &mut plugins {
+                plugin.play(&noise(2, 512));
+            }
             assert!(ports.iter().all(|&port| !is_free(port)) && held() > before);
             drop(plugins);
             assert!(ports.into_iter().all(is_free));

@@ -1,11 +1,10 @@
 //! Surround buses, and projects that name a file.
 
-use std::path::Path;
-use std::{env, fs};
+use std::fs;
 
 use earbeam_tests::host::{Plugin, edited};
 use earbeam_tests::signal::{difference_db, noise, peak};
-use earbeam_tests::{RATE, alone};
+use earbeam_tests::{RATE, alone, test_data};
 use serde_json::json;
 
 use crate::SCENE;
@@ -45,12 +44,7 @@ fn a_bounce_straight_after_loading_a_project_uses_its_sofa_head() {
     alone(|home| {
         let path = home.join("my héad.sofa");
         // A copy of a read-only file could not be removed on Windows.
-        fs::write(
-            &path,
-            fs::read(Path::new(&env::var_os("EARBEAM_TEST_DATA").unwrap()).join("people/subject_003.sofa"))
-                .unwrap(),
-        )
-        .unwrap();
+        fs::write(&path, fs::read(test_data("people/subject_003.sofa")).unwrap()).unwrap();
         let project = edited(&Plugin::new(&[SCENE, &[("Head", "File")]].concat()).save(), |state| {
             state["fields"]["head"] = json!(json!(path).to_string());
         });

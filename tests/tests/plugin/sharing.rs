@@ -3,17 +3,16 @@
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::UdpSocket;
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdout, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{env, fs, thread};
 
 use earbeam_tests::host::Plugin;
 use earbeam_tests::osc::{free_port, is_free, message, send};
-use earbeam_tests::signal::noise;
-use earbeam_tests::{alone, home_variables, soon};
+use earbeam_tests::{alone, set_home, soon, this_test};
 
-use crate::trackers;
+use crate::trackers::{self, press_recentre};
 
 /// Tells a copy of this program to be a [`Host`], and on which port.
 const HOST_PORT: &str = "EARBEAM_TEST_HOST_PORT";
@@ -30,8 +29,7 @@ struct Host {
 impl Host {
     /// Returns when its instance is active.
     fn start(port: u16) -> Self {
-        let mut program = Command::new(env::current_exe().unwrap());
-        program.args([thread::current().name().unwrap(), "--exact", "--nocapture"]);
+        let mut program = this_test();
         program.env(HOST_PORT, port.to_string()).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = program.spawn().unwrap();
         let answers = BufReader::new(process.stdout.take().unwrap());
@@ -111,11 +109,6 @@ fn comes_to_sound_like(plugin: &mut Plugin, typed: &[(&str, &str)]) {
     trackers::comes_to_sound_like(plugin, &[&[SOURCE], typed].concat());
 }
 
-fn press_recentre(plugin: &mut Plugin) {
-    let press = [plugin.typed(600, "Recentre", "On"), plugin.typed(1_200, "Recentre", "Off")];
-    plugin.play_in_blocks(&noise(2, 2_048), &press, |_| 512);
-}
-
 /// Turns the head as soon as an instance has the port, and waits for `plugin` to follow.
 #[track_caller]
 fn turn(plugin: &mut Plugin, port: u16, sent_yaw: f32, typed: &[(&str, &str)]) {
@@ -178,9 +171,13 @@ fn recentring_in_any_process_acts_in_all() {
         let mut hosts = [Host::start(port), Host::start(port), Host::start(port)];
         for (presser, sent_yaw) in [(1, 30.0), (0, 60.0), (2, 90.0)] {
             send(port, &message("/yaw", &[sent_yaw]));
-            hosts.iter_mut().for_each(|host| host.comes_to_sound_like(&[("Yaw", "30")]));
+            for host in &mut hosts {
+                host.comes_to_sound_like(&[("Yaw", "30")]);
+            }
             hosts[presser].recentre();
-            hosts.iter_mut().for_each(|host| host.comes_to_sound_like(&[]));
+            for host in &mut hosts {
+                host.comes_to_sound_like(&[]);
+            }
         }
     });
 }
@@ -246,10 +243,8 @@ fn another_users_instance_does_not_follow_until_the_port_is_free() {
     with_hosts(|_, port| {
         let mut first = Host::start(port);
         let other_home = tempfile::tempdir().unwrap();
-        for (name, folder) in home_variables(other_home.path()) {
-            // SAFETY: the test runs alone in this process, which has not loaded the plugin yet.
-            unsafe { env::set_var(name, folder) };
-        }
+        // SAFETY: the test runs alone in this process, which has not loaded the plugin yet.
+        unsafe { set_home(other_home.path()) };
         let mut stranger = listening(port);
         send(port, &message("/yaw", &[40.0]));
         first.comes_to_sound_like(&[("Yaw", "40")]);

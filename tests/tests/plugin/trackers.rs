@@ -2,13 +2,13 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::thread;
 use std::time::Duration;
-use std::{env, thread};
 
 use earbeam_tests::host::Plugin;
 use earbeam_tests::osc::{free_port, is_free, message, send};
 use earbeam_tests::signal::{difference_db, energy, noise, peak, tones};
-use earbeam_tests::{RATE, alone, run, soon};
+use earbeam_tests::{RATE, alone, python, run, soon};
 
 const SOURCE: &[(&str, &str)] = &[("Azimuth", "50")];
 const SEAT: &[(&str, &str)] = &[
@@ -32,6 +32,11 @@ pub(crate) fn comes_to_sound_like(plugin: &mut Plugin, typed: &[(&str, &str)]) {
     soon(&format!("it sounded like {typed:?}"), || {
         difference_db(&plugin.bounce(&input), &reference, 0) < -70.0
     });
+}
+
+pub(crate) fn press_recentre(plugin: &mut Plugin) {
+    let press = [plugin.typed(600, "Recentre", "On"), plugin.typed(1_200, "Recentre", "Off")];
+    plugin.play_in_blocks(&noise(2, 2_048), &press, |_| 512);
 }
 
 #[test]
@@ -79,8 +84,7 @@ fn the_recentre_parameter_is_kept_for_the_user_and_not_in_the_project() {
         let state = plugin.save();
         send(port, &seat());
         comes_to_sound_like(&mut plugin, SEAT);
-        let press = [plugin.typed(600, "Recentre", "On"), plugin.typed(1_200, "Recentre", "Off")];
-        plugin.play_in_blocks(&noise(2, 2_048), &press, |_| 512);
+        press_recentre(&mut plugin);
         comes_to_sound_like(&mut plugin, SOURCE);
         assert_eq!(plugin.save(), state);
         drop(plugin);
@@ -222,9 +226,7 @@ fn the_adm_osc_package_moves_the_listener_and_two_objects() {
         let mut plugins =
             ["1", "2"].map(|object| Plugin::listening(port, &[("ADM Object", object), ("Gain", "5")]));
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/plugin/adm_scene.py");
-        run(Command::new(env::var_os("EARBEAM_TEST_PYTHON").unwrap_or("python3".into()))
-            .arg(script)
-            .arg(port.to_string()));
+        run(python().arg(script).arg(port.to_string()));
         let listener =
             [("Listener X", "0.2"), ("Listener Y", "-0.1"), ("Yaw", "40"), ("Pitch", "20"), ("Roll", "15")];
         // Inside the reference distance, the gain takes back what nearness adds.

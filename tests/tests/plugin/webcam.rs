@@ -13,7 +13,7 @@ use earbeam_tests::host::Plugin;
 use earbeam_tests::movement::{after_rest, still, sway};
 use earbeam_tests::osc::free_port;
 use earbeam_tests::signal::noise;
-use earbeam_tests::{RATE, alone, built, chain, soon};
+use earbeam_tests::{RATE, alone, built, chain, run, soon, this_test};
 
 /// Tells a copy of this program to play until it is ended, and on which port.
 const PLAY_ON: &str = "EARBEAM_TEST_PLAY_ON";
@@ -125,9 +125,7 @@ fn the_camera_goes_off_when_its_host_crashes_and_another_host_takes_it_over() {
         }
         let (camera, port) = (Camera::stand_in(home), free_port());
         choose(home, true);
-        let mut host = Command::new(env::current_exe().unwrap());
-        host.args([thread::current().name().unwrap(), "--exact"]).env(PLAY_ON, port.to_string());
-        let mut host = host.stdout(Stdio::null()).spawn().unwrap();
+        let mut host = this_test().env(PLAY_ON, port.to_string()).stdout(Stdio::null()).spawn().unwrap();
         soon("the other host started the camera", || camera.running() == [true]);
         let mut plugin = Plugin::listening(port, &[]);
         play_until(&mut plugin, "three seconds passed", |played| played.as_secs() == 3);
@@ -136,13 +134,7 @@ fn the_camera_goes_off_when_its_host_crashes_and_another_host_takes_it_over() {
         host.kill().unwrap();
         host.wait().unwrap();
         play_until(&mut plugin, "this host took over", |_| camera.running() == [false, true]);
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill -9 {}", camera.starts()[1])])
-                .status()
-                .unwrap()
-                .success()
-        );
+        run(Command::new("sh").args(["-c", &format!("kill -9 {}", camera.starts()[1])]));
         play_until(&mut plugin, "the camera came back", |_| camera.running() == [false, false, true]);
     });
 }
