@@ -89,7 +89,7 @@ impl Step {
     }
 
     /// Whether it only goes between two things that are being compared.
-    fn is_listening(&self) -> bool {
+    fn is_comparing(&self) -> bool {
         matches!(self.0[..], [Value::Parameter(Id::Bypass, _)] | [Value::Comparison(_), ..])
     }
 }
@@ -118,7 +118,9 @@ impl History {
         }
         self.redo.clear();
         // Going to and fro with Bypass or A/B must not bury the edit that is being judged.
-        let is_taken_back = |last: &mut Step| last.is_listening() && last.0.iter().all(&is_unchanged);
+        let is_taken_back = |last: &mut Step| {
+            last.is_comparing() && last.0[0].is_of_the_same(&step.0[0]) && last.0.iter().all(&is_unchanged)
+        };
         if self.undo.pop_if(is_taken_back).is_none() {
             self.undo.push(step);
         }

@@ -71,6 +71,16 @@ fn undo_leaves_alone_what_the_host_has_moved_and_a_new_edit_ends_redo() {
 }
 
 #[test]
+fn an_edit_can_be_undone_after_the_host_has_ended_a_bypass() {
+    let mut screen = Screen::new();
+    screen.click("Bypass");
+    screen.studio.instance.params.store(Id::Bypass, 0.0);
+    screen.enter("Gain", "-7");
+    screen.click("Undo");
+    assert_eq!(screen.settings().gain, 0.0);
+}
+
+#[test]
 fn the_laptop_preset_clears_the_set_ups_banner_warns_and_gives_the_room_back() {
     let mut screen = Screen::new();
     screen.click("Playback");
