@@ -1,8 +1,9 @@
-use earbeam_dsp::Setting;
+use earbeam_dsp::{Direction, Format, Input, Setting};
 use egui::vec2;
 
 use super::views::shapes::towards;
 use super::*;
+use crate::testing::RATE;
 
 /// The middle of the room, and the loudspeakers' distance in points.
 fn plan(screen: &Screen) -> (Pos2, f32) {
@@ -61,6 +62,20 @@ fn shift_is_ten_times_finer_arrow_keys_nudge_and_a_double_click_resets() {
     screen.harness.key_press(Key::ArrowLeft);
     screen.settle();
     assert!((0.5..3.0).contains(&screen.settings().azimuth), "{}", screen.settings().azimuth);
+}
+
+#[test]
+fn each_of_sixteen_surround_channels_stands_at_its_azimuth() {
+    let azimuths = (0..16).map(|channel| 20.0 * channel as f32 - 150.0);
+    let directions = azimuths.clone().map(|azimuth| Direction::new(azimuth, 0.0)).collect();
+    let mut studio = Studio::new();
+    studio.instance.params.store(Setting::Input, f32::from(Input::Surround as u8));
+    studio.processor.activate(Format::with_directions(RATE, directions).unwrap(), 16);
+    let screen = Screen::of(studio);
+    for (number, azimuth) in (1..).zip(azimuths) {
+        let way = screen.place(&format!("Channel {number}")) - screen.place("Listener");
+        assert!((way.normalized() - towards(azimuth)).length() < 0.01, "channel {number}");
+    }
 }
 
 #[test]

@@ -20,7 +20,6 @@ const MARGIN: f32 = 44.0;
 const SNAP: f32 = 6.0;
 const MOVE_HELP: &str = "Drag to move the sound.";
 const MOVE_RESETS: &[Setting] = &[Setting::Azimuth, Setting::Distance];
-const SURROUND_LABELS: [&str; 12] = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"];
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, map: &MapImage) {
     let rect = ui.max_rect();
@@ -158,7 +157,8 @@ fn stereo(ui: &Ui, model: &mut Model, plan: &Plan, channels: &[Place]) {
 
 fn surround(ui: &Ui, model: &mut Model, plan: &Plan, channels: &[Place]) {
     // The LFE shares its place with the centre, which is drawn last.
-    for (&Place { at, is_beyond }, label) in channels.iter().zip(SURROUND_LABELS).rev() {
+    for (index, &Place { at, is_beyond }) in channels.iter().enumerate().rev() {
+        let label = &(index + 1).to_string();
         let (name, radius) = (&format!("Channel {label}"), SOURCE_RADIUS + 1.0);
         let touch = Handle { name, help: MOVE_HELP, at, radius, resets: MOVE_RESETS }.show(ui, model);
         if let Some(drag) = touch.drag {
