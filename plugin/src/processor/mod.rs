@@ -97,6 +97,7 @@ impl Processor {
     /// Takes the place of `activate` on a bus that Earbeam cannot work on. The editor shows `notice`.
     pub(crate) fn pass_through(&mut self, inputs: usize, notice: String) {
         self.active = None;
+        self.instance.has_failed.set(false);
         self.passing = Some(inputs);
         self.instance.meters.set_output(2, 0);
         *lock(&self.instance.bus) = None;

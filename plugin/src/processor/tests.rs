@@ -106,6 +106,16 @@ fn after_a_panic_it_is_silent_until_the_host_activates_it_again() {
 }
 
 #[test]
+fn a_panic_is_also_over_once_the_host_has_tried_a_rate_at_which_the_sound_passes_through() {
+    let mut studio = Studio::new();
+    studio.processor.guarded(|_, _, _| panic!("a fault on the audio thread"));
+    studio.processor.pass_through(2, "It passes through.".into());
+    assert!(!studio.instance.has_failed.get());
+    studio.processor.activate(stereo(), 2);
+    assert!(peak(&studio.play(music(2_000), 256)[0]) > 0.05);
+}
+
+#[test]
 fn a_filter_file_feeds_the_last_loudspeaker_of_a_wider_bus() {
     let mut studio = Studio::new();
     studio.instance.assets.restore(Role::Filters, Some(studio.filter_file("eight.wav", 8)));
