@@ -181,8 +181,10 @@ impl Model {
 
     /// No noise goes on once the button that would stop it has gone.
     pub(super) fn stop_sound_not_offered(&mut self) {
-        let (request, offered) = (&self.instance.test_sound, std::mem::take(&mut self.offered));
-        request.set(request.get().filter(|sound| offered.contains(sound)));
+        let offered = std::mem::take(&mut self.offered);
+        if self.instance.test_sound.get().is_some_and(|sound| !offered.contains(&sound)) {
+            self.instance.test_sound.set(None);
+        }
     }
 
     pub(super) fn end_fitting(&self) {
