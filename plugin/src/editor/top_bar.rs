@@ -75,9 +75,8 @@ fn comparison(ui: &mut Ui, model: &mut Model) {
         }
     });
     if shown.response.contains_pointer() && !Popup::is_any_open(ui.ctx()) {
-        shown
-            .response
-            .on_hover_text("Two sets of settings to compare. Right-click to copy one to the other.");
+        let help = "Two sets of settings to compare. Right-click to copy one to the other.";
+        shown.response.on_hover_text(help);
     }
 }
 
@@ -120,9 +119,9 @@ fn arrow_button(ui: &mut Ui, way: Way, is_enabled: bool) -> Response {
 fn logo(ui: &mut Ui) {
     let centre = ui.allocate_exact_size(vec2(30.0, 26.0), Sense::hover()).0.center();
     ui.painter().circle_filled(centre, 4.5, theme::LISTENER);
-    for (radius, strength) in [(8.5, 1.0), (13.0, 0.5)] {
+    for (radius, opacity) in [(8.5, 1.0), (13.0, 0.5)] {
         for side in [90.0, -90.0] {
-            let stroke = Stroke::new(2.0, theme::SOURCE.gamma_multiply(strength));
+            let stroke = Stroke::new(2.0, theme::SOURCE.gamma_multiply(opacity));
             ui.painter().add(Shape::line(arc(centre, radius, side - 42.0, side + 42.0), stroke));
         }
     }

@@ -2,7 +2,6 @@
 
 mod pace;
 
-use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
@@ -39,7 +38,7 @@ struct Active {
     /// Whether the input is a master's field, and so AmbiX whatever the settings say.
     is_master: bool,
     /// The settings that played last, as the tracker had moved them.
-    heard: Cell<Settings>,
+    heard: Settings,
 }
 
 /// Turns an instance's parameters, files and tracker into sound.
@@ -89,7 +88,7 @@ impl Processor {
             pace: Pace::default(),
             was_offline: false,
             is_master: lock(&self.instance.master).is_some(),
-            heard: Cell::new(settings),
+            heard: settings,
         });
         latency
     }
@@ -106,7 +105,7 @@ impl Processor {
 
     /// The settings that played last, as the tracker had moved them.
     pub(crate) fn heard(&self) -> Settings {
-        self.active.as_ref().map(|active| active.heard.get()).unwrap_or_default()
+        self.active.as_ref().map(|active| active.heard).unwrap_or_default()
     }
 
     /// Forgets all sound. The next block starts at its settings.
@@ -261,7 +260,7 @@ impl Active {
         self.engine.process_tracked(channels, |frame| {
             let mut settings = settings;
             let tracked = follower.apply(frame, &mut settings);
-            self.heard.set(settings);
+            self.heard = settings;
             (settings, tracked)
         });
         self.test_sound.after_engine(channels);
