@@ -9,7 +9,8 @@ use earbeam_dsp::{Format, Limiting};
 /// The peaks of a bus's channels.
 #[derive(Default)]
 pub(crate) struct Peaks {
-    /// The bits of floats that are never negative, which therefore order as integers do.
+    /// Of the first channels, which have a bar each. They are the bits of floats that are never negative, and
+    /// therefore order as integers do.
     recent: [AtomicU32; Format::MAX_CHANNELS],
     highest: AtomicU32,
 }
@@ -21,11 +22,13 @@ pub(crate) fn peak(samples: &[f32]) -> f32 {
 
 impl Peaks {
     pub(crate) fn measure(&self, channels: &[&mut [f32]]) {
-        for (channel, recent) in channels.iter().zip(&self.recent) {
+        for (index, channel) in channels.iter().enumerate() {
             // `min` also turns NaN into a number.
             let peak = peak(channel).min(f32::MAX).to_bits();
-            recent.fetch_max(peak, Relaxed);
             self.highest.fetch_max(peak, Relaxed);
+            if let Some(recent) = self.recent.get(index) {
+                recent.fetch_max(peak, Relaxed);
+            }
         }
     }
 

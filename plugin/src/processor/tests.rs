@@ -1,6 +1,6 @@
 use std::net::UdpSocket;
 
-use earbeam_dsp::{Canceller, Input, Kind, Setting};
+use earbeam_dsp::{Canceller, Direction, Input, Kind, Layout, Loudspeaker, Loudspeakers, Setting};
 
 use super::*;
 use crate::assets::Role;
@@ -127,6 +127,23 @@ fn a_filter_file_feeds_the_last_loudspeaker_of_a_wider_bus() {
     let sounding: Vec<_> = studio.play(bus, 256).iter().map(|channel| level_db(channel) > -60.0).collect();
     assert_eq!(sounding, [false, false, false, false, false, false, false, true]);
     assert_eq!(studio.instance.meters.speakers(), 8);
+}
+
+#[test]
+fn the_highest_peak_counts_a_loudspeaker_on_the_last_channel_of_a_wide_bus() {
+    let mut studio = Studio::new();
+    let speaker = |azimuth, channel| Loudspeaker::new(Direction::new(azimuth, 0.0), 1.4, channel);
+    studio
+        .instance
+        .assets
+        .set_layout(Some(Loudspeakers::new(&[speaker(30.0, 0), speaker(-30.0, 24)]).unwrap()));
+    studio.instance.params.store(Setting::Layout, f32::from(Layout::File as u8));
+    studio.processor.activate(stereo(), 25);
+    let mut bus = vec![vec![0.0; 4_000]; 25];
+    bus[1][1_000] = 2.0;
+    let played = studio.play(bus, 256);
+    assert!(peak(&played[24]) > 1.0 && peak(&played[0]) < 1.0);
+    assert_eq!(studio.instance.meters.output.highest(), peak(&played[24]));
 }
 
 #[test]
