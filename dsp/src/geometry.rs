@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use glam::{Quat, Vec3};
+use glam::{DQuat, EulerRot, Quat, Vec3};
 use rustfft::num_complex::Complex32;
 
 use crate::plumbing::portable;
@@ -111,6 +111,18 @@ impl Pose {
             * Quat::from_rotation_y(-self.pitch.to_radians())
             * Quat::from_rotation_x(self.roll.to_radians())
     }
+}
+
+/// The rotation with this yaw, pitch and roll in degrees.
+pub fn rotation_of(angles: [f64; 3]) -> DQuat {
+    let [yaw, pitch, roll] = angles.map(f64::to_radians);
+    DQuat::from_euler(EulerRot::ZYX, yaw, -pitch, roll)
+}
+
+/// A rotation's yaw, pitch and roll in degrees. Looking up is a negative turn about y, which points left.
+pub fn angles_of(rotation: DQuat) -> [f64; 3] {
+    let (yaw, down, roll) = rotation.to_euler(EulerRot::ZYX);
+    [yaw, -down, roll].map(f64::to_degrees)
 }
 
 #[cfg(test)]

@@ -76,7 +76,9 @@ pub use speakers::layout::{LayoutError, Loudspeaker, Loudspeakers};
 /// What Earbeam's own programs share beyond that. Nothing here is promised to any other.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::geometry::{angles_of, rotation_of};
     pub use crate::head::terms::{TERMS, terms};
+    pub use crate::plumbing::convolver::{is_silent, peak};
     pub use crate::plumbing::maths::inverse;
     pub use crate::prediction::colour::{COLOUR_RANGE_DB, colour};
     pub use crate::prediction::contour::{edges, outlines};

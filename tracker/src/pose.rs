@@ -1,18 +1,8 @@
 //! A pose as Euler angles, as a quaternion, and in the settings.
 
+pub(crate) use earbeam_dsp::internal::{angles_of, rotation_of};
 use earbeam_dsp::{Pose, Setting, Settings};
-use glam::{DQuat, DVec3, EulerRot};
-
-/// The rotation with this yaw, pitch and roll in degrees.
-pub(crate) fn rotation_of(angles: [f64; 3]) -> DQuat {
-    let [yaw, pitch, roll] = angles.map(f64::to_radians);
-    DQuat::from_euler(EulerRot::ZYX, yaw, -pitch, roll)
-}
-
-pub(crate) fn angles_of(rotation: DQuat) -> [f64; 3] {
-    let (yaw, down, roll) = rotation.to_euler(EulerRot::ZYX);
-    [yaw, -down, roll].map(f64::to_degrees)
-}
+use glam::{DQuat, DVec3};
 
 pub(crate) fn pose_of(position: DVec3, rotation: DQuat) -> Pose {
     let [x, y, z] = position.as_vec3().to_array();

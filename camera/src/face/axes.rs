@@ -1,7 +1,8 @@
 //! Poses as vectors and rotations. x is forward, y left and z up, in metres.
 
 use earbeam_dsp::Pose;
-use glam::{EulerRot, Quat, Vec3};
+use earbeam_dsp::internal::{angles_of, rotation_of};
+use glam::{Quat, Vec3};
 
 /// Where a head is and which way it faces.
 #[derive(Clone, Copy, Debug)]
@@ -21,19 +22,14 @@ impl Placement {
 
 impl From<Pose> for Placement {
     fn from(pose: Pose) -> Self {
-        // Looking up is a negative turn about y, which points left.
-        let [yaw, pitch, roll] = [pose.yaw, -pose.pitch, pose.roll].map(f32::to_radians);
-        Self {
-            position: Vec3::new(pose.x, pose.y, pose.z),
-            rotation: Quat::from_euler(EulerRot::ZYX, yaw, pitch, roll),
-        }
+        let rotation = rotation_of([pose.yaw, pose.pitch, pose.roll].map(f64::from));
+        Self { position: Vec3::new(pose.x, pose.y, pose.z), rotation: rotation.as_quat() }
     }
 }
 
 impl From<Placement> for Pose {
     fn from(Placement { position, rotation }: Placement) -> Self {
-        let (yaw, pitch, roll) = rotation.to_euler(EulerRot::ZYX);
-        let [yaw, pitch, roll] = [yaw, -pitch, roll].map(f32::to_degrees);
+        let [yaw, pitch, roll] = angles_of(rotation.as_dquat()).map(|degrees| degrees as f32);
         Self { x: position.x, y: position.y, z: position.z, yaw, pitch, roll }
     }
 }

@@ -1,7 +1,8 @@
 //! What trackers write in their logs, beside plain angles.
 
+use earbeam_dsp::internal::angles_of;
 use earbeam_dsp::{Group, Setting};
-use glam::{DQuat, EulerRot};
+use glam::DQuat;
 
 use crate::value::folded;
 
@@ -40,8 +41,7 @@ pub(super) fn quaternion_columns(headings: &[&str]) -> Option<[usize; 4]> {
 /// Yaw, pitch and roll in degrees. A tracker that has lost the head may write four zeros, which are none.
 pub(super) fn angles([w, x, y, z]: [f64; 4]) -> Option<[f64; 3]> {
     let rotation = Some(DQuat::from_xyzw(x, y, z, w)).filter(|rotation| rotation.length() > 1e-6)?;
-    let (yaw, down, roll) = rotation.normalize().to_euler(EulerRot::ZYX);
-    Some([yaw, -down, roll].map(f64::to_degrees))
+    Some(angles_of(rotation.normalize()))
 }
 
 /// Whether a cell says that the tracker had no pose.

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use earbeam_dsp::Settings;
+use earbeam_dsp::internal::{is_silent, peak};
 use earbeam_dsp::sources::{Encoder, Source};
 use glam::FloatExt;
 
@@ -100,9 +101,7 @@ impl Performer {
             let Some((position, size)) = position_and_size(&object.blocks, end_s, piece_s) else { continue };
             let mut sound = [0.0; Encoder::FRAMES];
             let track = track(object.track).unwrap_or_default();
-            // Magnitudes are compared by their bits, here and for the peak, since integer folds are vectorised.
-            let is_silent = track.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0;
-            let sound = &mut sound[..if is_silent { 0 } else { frames }];
+            let sound = &mut sound[..if is_silent(track) { 0 } else { frames }];
             apply_gain(object, self.clock, track, sound);
 
             // As in the reference renderer, distance leaves the level alone. Towards the middle a sound surrounds one.
@@ -114,8 +113,7 @@ impl Performer {
                 sound,
             );
 
-            let peak = f32::from_bits(sound.iter().fold(0, |most, sample| most.max(sample.abs().to_bits())));
-            *level = peak.max(if *level > f32::EPSILON { *level * fall } else { 0.0 });
+            *level = peak(sound).max(if *level > f32::EPSILON { *level * fall } else { 0.0 });
             self.view
                 .show(index, Sighting { direction, distance, size, level: *level, is_bed: object.is_bed });
         }

@@ -24,6 +24,7 @@ pub fn silent_stereo(length: usize) -> Stereo {
     [vec![0.0; length], vec![0.0; length]]
 }
 
+/// Whether every sample is 0.
 pub fn is_silent(samples: &[f32]) -> bool {
     // Sound shows in the first sample. After that there is no early exit, so that the loop is vectorised.
     samples.first().is_none_or(|&first| first == 0.0)
