@@ -16,7 +16,7 @@ const BACKENDS: [(Backend, &str); 4] = [
     (Backend::System, SYSTEM),
     (Backend::Dummy, "None"),
 ];
-const INPUTS: [(usize, &str); 5] = [(1, "Mono"), (2, "Stereo"), (6, "5.1"), (8, "7.1"), (12, "7.1.4")];
+const INPUTS: [usize; 5] = [1, 2, 6, 8, 12];
 const RATES_HZ: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
 const BUFFER_FRAMES: [u32; 6] = [64, 128, 256, 512, 1_024, 2_048];
 const RATE_HELP: &str = if cfg!(target_os = "macos") {
@@ -47,9 +47,10 @@ pub(super) fn show(ui: &mut Ui, shared: &Shared) {
     }
 
     widgets::heading(ui, "Channels");
-    pick(ui, "Inputs", "The channels that are taken from the input.", None, &mut audio.inputs, INPUTS);
+    let inputs = with_current(INPUTS, audio.inputs).map(|count| (count, input_name(count)));
+    pick(ui, "Inputs", "The channels that are taken from the input.", None, &mut audio.inputs, inputs);
     let help = "Two, unless a filter file feeds more. A layout opens as many as it needs.";
-    let outputs = (2..=8).map(|count| (count, count.to_string()));
+    let outputs = with_current(2..=8, audio.outputs).map(|count| (count, count.to_string()));
     pick(ui, "Loudspeakers", help, None, &mut audio.outputs, outputs);
     lock(&shared.request).choose(audio);
 }
@@ -100,15 +101,28 @@ fn device_list(
 }
 
 fn timing(ui: &mut Ui, audio: &mut Audio, idle: Option<&str>) {
-    let with_current = |usual: &[u32], current: u32, unit: &'static str| {
-        let all: BTreeSet<u32> = usual.iter().copied().chain([current]).collect();
-        all.into_iter().map(move |value| (value, format!("{value} {unit}")))
-    };
-    let rates = with_current(&RATES_HZ, audio.rate, "Hz");
+    let rates = with_current(RATES_HZ, audio.rate).map(|rate| (rate, format!("{rate} Hz")));
     pick(ui, "Sample Rate", RATE_HELP, idle, &mut audio.rate, rates);
-    let buffers = with_current(&BUFFER_FRAMES, audio.buffer, "frames");
+    let buffers =
+        with_current(BUFFER_FRAMES, audio.buffer).map(|frames| (frames, format!("{frames} frames")));
     let help = "Smaller follows your head sooner. Choose a larger one if the sound crackles.";
     pick(ui, "Buffer", help, idle, &mut audio.buffer, buffers);
+}
+
+/// The usual values in order, with one that a flag has set among them.
+fn with_current<T: Ord>(usual: impl IntoIterator<Item = T>, current: T) -> impl Iterator<Item = T> {
+    usual.into_iter().chain([current]).collect::<BTreeSet<T>>().into_iter()
+}
+
+fn input_name(channels: usize) -> String {
+    match channels {
+        1 => "Mono".into(),
+        2 => "Stereo".into(),
+        6 => "5.1".into(),
+        8 => "7.1".into(),
+        12 => "7.1.4".into(),
+        _ => format!("{channels} channels"),
+    }
 }
 
 /// A row with a list of values and their names.
@@ -124,5 +138,16 @@ fn pick<T: PartialEq>(
     let current = values.iter().position(|each| each == value).map_or("", |place| names[place].as_ref());
     if let Some(place) = widgets::row(ui, label, help, idle, |ui| widgets::list(ui, label, &names, current)) {
         *value = values.swap_remove(place);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_of_inputs_that_only_a_flag_can_set_is_listed_in_its_place() {
+        let names: Vec<_> = with_current(INPUTS, 9).map(input_name).collect();
+        assert_eq!(names, ["Mono", "Stereo", "5.1", "7.1", "9 channels", "7.1.4"]);
     }
 }
