@@ -131,7 +131,7 @@ fn plots_are_written_in_the_format_that_their_name_says() {
     let svg = fs::read_to_string(folder.path().join("a.svg")).unwrap();
     assert!(svg.starts_with("<svg") && svg.contains(">Frequency (Hz)<") && !svg.contains("NaN"));
     assert!(svg.contains(">A typical person: 17.") && svg.contains(">The model head: 5"));
-    let png = tiny_skia::Pixmap::load_png(folder.path().join("b.PNG")).unwrap();
+    let png = resvg::tiny_skia::Pixmap::load_png(folder.path().join("b.PNG")).unwrap();
     let yellow = png.pixels().iter().filter(|pixel| pixel.green() > 200 && pixel.blue() < 80).count();
     assert!(png.width() == 2_400 && yellow > 3_000, "{yellow} yellow pixels");
 }

@@ -254,5 +254,5 @@ fn save_plot(path: &Path, fitted: &Fitted) -> Result<()> {
     }
     let caption =
         "The direct sound, in the measured poses. Each frequency is judged by a fit that was not shown it.";
-    plot::save(path, caption, vec![separation.draw(), tones.draw()])
+    plot::save(path, caption, &[separation.draw(), tones.draw()])
 }

@@ -90,7 +90,7 @@ pub fn save_plot(path: &Path, plan: &Plan, design: &Design, figures: &Figures, r
     }
     let caption =
         format!("{}, {} taps, a delay of {} samples at {rate} Hz", plan.method(), plan.taps(), plan.delay());
-    plot::save(path, &caption, charts.into_iter().map(Chart::draw).collect())
+    plot::save(path, &caption, &charts.into_iter().map(Chart::draw).collect::<Vec<_>>())
 }
 
 /// The first input's filters, given as `[loudspeaker][tap]`, over time.

@@ -1,6 +1,6 @@
 //! Axes, their ticks, and the frame that two of them span.
 
-use super::picture::{Align, GRID, INK, Pen, Picture, Point, rectangle};
+use super::svg::{Align, GRID, INK, Pen, Picture, Point, rectangle};
 
 /// About how many steps a linear axis has.
 const STEPS: f32 = 8.0;
@@ -108,7 +108,7 @@ impl Frame {
         let upright = self.x.ticks().into_iter().map(|(x, _)| [(x, 0.0), (x, 1.0)]);
         let level = self.y.ticks().into_iter().map(|(y, _)| [(0.0, y), (1.0, y)]);
         let lines = upright.chain(level).map(|ends| ends.map(|end| self.point(end)).to_vec());
-        picture.stroke(lines.collect(), Pen::solid(GRID, 1.0));
+        picture.stroke(&lines.collect::<Vec<_>>(), Pen::solid(GRID, 1.0));
     }
 
     /// Draws the border, the ticks and the labels.
@@ -124,10 +124,10 @@ impl Frame {
             lines.push(vec![(x, y), (x - 4.0, y)]);
             picture.text(&label, (x - 8.0, y + 5.0), Align::End);
         }
-        picture.stroke(lines, Pen::solid(INK, 1.0));
+        picture.stroke(&lines, Pen::solid(INK, 1.0));
         let (middle_x, middle_y) = self.point((0.5, 0.5));
         picture.text(&self.x.axis.label, (middle_x, self.bottom_right.1 + 41.0), Align::Middle);
-        picture.text(&self.y.axis.label, (self.top_left.0 - 50.0, middle_y), Align::Middle).upward = true;
+        picture.text(&self.y.axis.label, (self.top_left.0 - 50.0, middle_y), Align::Upward);
     }
 }
 

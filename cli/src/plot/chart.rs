@@ -1,13 +1,13 @@
 //! Curves over two axes, with a legend.
 
 use super::axis::{Axis, Frame};
-use super::picture::{Align, Colour, LINE, PANEL, Pen, Picture, Point, TEXT, width};
+use super::svg::{Align, Colour, HEIGHT, LINE, Pen, Picture, Point, WIDTH, text_width};
 
 /// Okabe and Ito's colours, which stay apart with any kind of colour blindness.
 const COLOURS: [Colour; 7] =
     [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233], [0, 0, 0]];
 const LEFT: f32 = 76.0;
-const RIGHT: f32 = PANEL.0 - 24.0;
+const RIGHT: f32 = WIDTH - 24.0;
 
 /// A line plot.
 pub struct Chart {
@@ -30,17 +30,17 @@ impl Chart {
 
     /// Adds a curve in the next colour. A point that is not finite leaves a gap; an empty label is left out.
     pub fn line(self, label: &str, points: impl IntoIterator<Item = (f32, f32)>) -> Self {
-        self.curve(label, points.into_iter().collect(), None)
+        self.curve(label, points.into_iter().collect(), false)
     }
 
     /// As [`Self::line`], but dashed.
     pub fn dashed(self, label: &str, points: impl IntoIterator<Item = (f32, f32)>) -> Self {
-        self.curve(label, points.into_iter().collect(), Some([7.0, 4.0]))
+        self.curve(label, points.into_iter().collect(), true)
     }
 
-    fn curve(mut self, label: &str, points: Vec<Point>, dashes: Option<[f32; 2]>) -> Self {
+    fn curve(mut self, label: &str, points: Vec<Point>, is_dashed: bool) -> Self {
         let width = if points.len() > 500 { 1.2 } else { 2.0 };
-        let pen = Pen { colour: COLOURS[self.curves.len() % COLOURS.len()], width, dashes };
+        let pen = Pen { colour: COLOURS[self.curves.len() % COLOURS.len()], width, is_dashed };
         self.curves.push(Curve { label: label.into(), points, pen });
         self
     }
@@ -53,17 +53,16 @@ impl Chart {
         let y = self
             .y
             .fitted(points().filter(|point| (0.0..=1.0).contains(&x.place(point.0))).map(|point| point.1));
-        let frame = Frame { x, y, top_left: (LEFT, top), bottom_right: (RIGHT, PANEL.1 - 56.0) };
+        let frame = Frame { x, y, top_left: (LEFT, top), bottom_right: (RIGHT, HEIGHT - 56.0) };
         frame.draw_grid(&mut picture);
+        let mut curves = Picture::default();
         for curve in &self.curves {
-            let places: Vec<_> =
-                curve.points.iter().map(|&(x, y)| (frame.x.place(x), frame.y.place(y))).collect();
-            let mut lines = clipped(&places);
-            for place in lines.iter_mut().flatten() {
-                *place = frame.point(*place);
-            }
-            picture.stroke(lines.iter().map(|line| thinned(line)).collect(), curve.pen);
+            let place = |&(x, y): &Point| frame.point((frame.x.place(x), frame.y.place(y)));
+            let places: Vec<_> = curve.points.iter().map(place).collect();
+            let unbroken = places.split(|(x, y)| !(x.is_finite() && y.is_finite()));
+            curves.stroke(&unbroken.map(thinned).collect::<Vec<_>>(), curve.pen);
         }
+        picture.add_clipped(curves, frame.top_left, frame.bottom_right);
         frame.draw_axes(&mut picture);
         picture
     }
@@ -72,43 +71,17 @@ impl Chart {
     fn draw_legend(&self, picture: &mut Picture) -> f32 {
         let (mut x, mut y) = (LEFT, 56.0);
         for curve in self.curves.iter().filter(|curve| !curve.label.is_empty()) {
-            let length = 32.0 + width(&curve.label, TEXT);
+            let length = 32.0 + text_width(&curve.label);
             if x > LEFT && x + length > RIGHT {
                 x = LEFT;
                 y += LINE;
             }
-            picture.stroke(vec![vec![(x, y - 5.0), (x + 26.0, y - 5.0)]], Pen { width: 2.0, ..curve.pen });
+            picture.stroke(&[vec![(x, y - 5.0), (x + 26.0, y - 5.0)]], Pen { width: 2.0, ..curve.pen });
             picture.text(&curve.label, (x + 32.0, y), Align::Start);
             x += length + 22.0;
         }
         y + 12.0
     }
-}
-
-/// The parts of a line that lie within the unit square, by Liang-Barsky clipping.
-fn clipped(line: &[Point]) -> Vec<Vec<Point>> {
-    let mut parts: Vec<Vec<Point>> = Vec::new();
-    for &[from, to] in line.array_windows() {
-        let (mut enter, mut leave) = (0f32, 1f32);
-        for (from, to) in [(from.0, to.0), (from.1, to.1)] {
-            if !(to - from).is_finite() || (from == to && !(0.0..=1.0).contains(&from)) {
-                leave = -1.0;
-            } else if from != to {
-                let [at_0, at_1] = [0.0, 1.0].map(|edge| (edge - from) / (to - from));
-                enter = enter.max(at_0.min(at_1));
-                leave = leave.min(at_0.max(at_1));
-            }
-        }
-        if enter < leave {
-            let along =
-                |part: f32| ((1.0 - part) * from.0 + part * to.0, (1.0 - part) * from.1 + part * to.1);
-            match parts.last_mut() {
-                Some(part) if part.last() == Some(&along(enter)) => part.push(along(leave)),
-                _ => parts.push(vec![along(enter), along(leave)]),
-            }
-        }
-    }
-    parts
 }
 
 /// A line with only the first, highest, lowest and last point in each half pixel's column, which looks the same.
@@ -131,18 +104,6 @@ fn thinned(line: &[Point]) -> Vec<Point> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_line_stops_at_the_frame_and_at_a_gap() {
-        let line =
-            [(0.0, 0.5), (0.25, 1.5), (0.5, 0.5), (0.625, 0.5), (0.75, f32::NAN), (0.875, 0.0), (1.0, 0.0)];
-        let parts = [
-            vec![(0.0, 0.5), (0.125, 1.0)],
-            vec![(0.375, 1.0), (0.5, 0.5), (0.625, 0.5)],
-            vec![(0.875, 0.0), (1.0, 0.0)],
-        ];
-        assert_eq!(clipped(&line), parts);
-    }
 
     #[test]
     fn thinning_keeps_a_narrow_peak() {

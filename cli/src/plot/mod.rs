@@ -3,7 +3,6 @@
 mod axis;
 mod chart;
 pub mod map;
-mod picture;
 mod png;
 mod svg;
 
@@ -12,7 +11,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 pub use axis::Axis;
 pub use chart::Chart;
-pub use picture::Picture;
+pub use svg::Picture;
 
 /// Checks the name of a plot's file, for `value_parser`.
 pub fn parse_path(name: &str) -> Result<PathBuf, String> {
@@ -25,10 +24,9 @@ pub fn parse_path(name: &str) -> Result<PathBuf, String> {
 }
 
 /// Writes pictures, two to a row and above a caption, as PNG if the name says so and otherwise as SVG.
-pub fn save(path: &Path, caption: &str, pictures: Vec<Picture>) -> Result<()> {
-    let page = Picture::page(pictures, caption);
-    let bytes =
-        if has_extension(path, "png") { png::encode(&page)? } else { svg::encode(&page).into_bytes() };
+pub fn save(path: &Path, caption: &str, pictures: &[Picture]) -> Result<()> {
+    let svg = svg::document(pictures, caption);
+    let bytes = if has_extension(path, "png") { png::encode(&svg)? } else { svg.into_bytes() };
     Ok(earbeam_files::output::write(path, &bytes)?)
 }
 

@@ -1,107 +1,45 @@
-//! A picture as PNG.
+//! A plot's SVG as PNG.
 
 use anyhow::{Context, Result};
-use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{Options, Tree};
 
-use super::picture::{Align, Colour, FONT, INK, Picture, Point, Shape, Text, glyphs};
+use super::svg::{FONT, INK, hex};
 
-/// Pixels to each of the picture's, so that it is sharp on dense screens and in print.
+/// Pixels to each of the SVG's, so that it is sharp on dense screens and in print.
 const SCALE: f32 = 2.0;
-/// The font is light; an outline of this part of its height gives it a regular weight.
-const EMBOLDEN: f32 = 0.025;
 
-pub fn encode(picture: &Picture) -> Result<Vec<u8>> {
-    let mut pixels = Pixmap::new((picture.size.0 * SCALE) as u32, (picture.size.1 * SCALE) as u32)
-        .context("the plot is too large")?;
-    pixels.fill(Color::WHITE);
-    for shape in &picture.shapes {
-        draw(&mut pixels, shape);
-    }
+pub fn encode(svg: &str) -> Result<Vec<u8>> {
+    // The font is light, and an outline gives it a regular weight.
+    let bolder = format!("text {{ stroke: {}; stroke-width: 0.025em }}", hex(INK));
+    let mut options = Options { style_sheet: Some(bolder), ..Options::default() };
+    options.fontdb_mut().load_font_data(FONT.to_vec());
+    let tree = Tree::from_str(svg, &options)?;
+    let (width, height) = (SCALE * tree.size().width(), SCALE * tree.size().height());
+    let mut pixels = Pixmap::new(width as u32, height as u32).context("the plot is too large")?;
+    resvg::render(&tree, Transform::from_scale(SCALE, SCALE), &mut pixels.as_mut());
     Ok(pixels.encode_png()?)
 }
 
-/// Draws a shape, unless it is empty.
-fn draw(pixels: &mut Pixmap, shape: &Shape) -> Option<()> {
-    let scale = Transform::from_scale(SCALE, SCALE);
-    match shape {
-        Shape::Fill(polygons, colour) => {
-            pixels.fill_path(&path(polygons)?, &paint(*colour), FillRule::EvenOdd, scale, None);
-        }
-        Shape::Stroke(lines, pen) => {
-            let dash = pen.dashes.and_then(|dashes| StrokeDash::new(dashes.to_vec(), 0.0));
-            let stroke = Stroke { width: pen.width, line_join: LineJoin::Round, dash, ..Stroke::default() };
-            pixels.stroke_path(&path(lines)?, &paint(pen.colour), &stroke, scale, None);
-        }
-        Shape::Text(text) => {
-            let letters = outline(text)?;
-            pixels.fill_path(&letters, &paint(INK), FillRule::Winding, scale, None);
-            let stroke = Stroke { width: EMBOLDEN * text.size, ..Stroke::default() };
-            pixels.stroke_path(&letters, &paint(INK), &stroke, scale, None);
-        }
-    }
-    Some(())
-}
+#[cfg(test)]
+mod tests {
+    use super::super::{Axis, Chart, svg};
+    use super::*;
 
-fn paint([red, green, blue]: Colour) -> Paint<'static> {
-    let mut paint = Paint::default();
-    paint.set_color_rgba8(red, green, blue, 255);
-    paint
-}
-
-fn path(lines: &[Vec<Point>]) -> Option<Path> {
-    let mut path = PathBuilder::new();
-    for (&(x, y), rest) in lines.iter().filter_map(|line| line.split_first()) {
-        path.move_to(x, y);
-        for &(x, y) in rest.iter() {
-            path.line_to(x, y);
-        }
-    }
-    path.finish()
-}
-
-fn outline(text: &Text) -> Option<Path> {
-    let mut letters = Letters { path: PathBuilder::new(), x: 0.0 };
-    for (glyph, advance) in glyphs(&text.words) {
-        FONT.outline_glyph(glyph, &mut letters);
-        letters.x += advance;
-    }
-    let before = match text.align {
-        Align::Start => 0.0,
-        Align::Middle => letters.x / 2.0,
-        Align::End => letters.x,
-    };
-    let scale = text.size / f32::from(FONT.units_per_em());
-    let place = Transform::from_translate(-before, 0.0)
-        .post_scale(scale, -scale)
-        .post_rotate(if text.upward { -90.0 } else { 0.0 })
-        .post_translate(text.at.0, text.at.1);
-    letters.path.finish()?.transform(place)
-}
-
-/// A line of glyphs in the font's units; the next one starts at `x`.
-struct Letters {
-    path: PathBuilder,
-    x: f32,
-}
-
-impl ttf_parser::OutlineBuilder for Letters {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.path.move_to(self.x + x, y);
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.path.line_to(self.x + x, y);
-    }
-
-    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        self.path.quad_to(self.x + x1, y1, self.x + x, y);
-    }
-
-    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        self.path.cubic_to(self.x + x1, y1, self.x + x2, y2, self.x + x, y);
-    }
-
-    fn close(&mut self) {
-        self.path.close();
+    #[test]
+    fn text_is_drawn_and_a_curve_stops_at_the_frame_and_at_a_gap() {
+        let axis = || Axis::linear("").range(0.0, 6.0);
+        let points = [(0.0, 9.0), (1.0, 3.0), (2.0, 3.0), (3.0, f32::NAN), (4.0, 3.0), (9.0, 3.0)];
+        let chart = Chart::new("Title", axis(), axis()).line("", points).draw();
+        let pixels = Pixmap::decode_png(&encode(&svg::document(&[chart], "")).unwrap()).unwrap();
+        let darkest = |xs: std::ops::Range<u32>, ys: std::ops::Range<u32>| {
+            let column = |x| ys.clone().map(move |y| (x, y));
+            xs.flat_map(column).map(|(x, y)| pixels.pixel(2 * x, 2 * y).unwrap().red()).min().unwrap()
+        };
+        // The frame is from 76 to 576 across and from 68 to 414 down, so a unit is 83 across.
+        assert!(darkest(250..350, 10..35) < 50, "the title");
+        assert!(darkest(170..230, 235..247) < 50 && darkest(420..570, 235..247) < 50, "the curve");
+        assert!(darkest(250..400, 235..247) > 200, "the gap");
+        assert!(darkest(580..600, 235..247) == 255 && darkest(80..170, 40..65) == 255, "outside the frame");
     }
 }

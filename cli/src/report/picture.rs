@@ -45,9 +45,6 @@ pub fn save(path: &Path, findings: &Findings, reach_m: f32) -> Result<()> {
     plot::save(
         path,
         &caption,
-        vec![
-            chart.draw(),
-            plot::map::draw("If the head moves and the filters do not", &leading.map(reach_m)),
-        ],
+        &[chart.draw(), plot::map::draw("If the head moves and the filters do not", &leading.map(reach_m))],
     )
 }
