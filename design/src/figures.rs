@@ -2,7 +2,7 @@
 
 use crate::Band;
 use crate::bank::{Bank, Input, Speaker};
-use crate::math::{Complex, Matrix, bin_hz, decibels, spectra, spectrum, widen};
+use crate::math::{Complex, at_bin, bin_hz, decibels, spectra, spectral_norm, spectrum, widen};
 use crate::task::Task;
 
 /// Where separation and deviation are summed up if a problem has no band: there a canceller does its work.
@@ -78,10 +78,10 @@ pub(crate) fn peak_gain<Output>(
     let spectra = spectra(filters, size);
     let bins = (0..=size / 2).filter(|&bin| counts(bin_hz(bin, size, rate)));
     let mut most = 0.0_f64;
-    for matrix in bins.map(|bin| Matrix::at_bin(&spectra, bin)) {
+    for matrix in bins.map(|bin| at_bin(&spectra, bin)) {
         // The Frobenius norm is cheaper, and no singular value passes it.
-        if matrix.energy() > most * most {
-            most = matrix.gain().max(most);
+        if matrix.norm_squared() > most * most {
+            most = spectral_norm(&matrix).max(most);
         }
     }
     most
@@ -158,7 +158,7 @@ pub(crate) fn assess(task: &Task, filters: &Bank<Input, Speaker>, gain: f64) -> 
     let plotted = |part: Band| {
         let bins = bin(part.low_hz)..=bin(part.high_hz);
         let stride = bins.clone().count().div_ceil(GAINS_PER_LEVEL);
-        let gains = bins.step_by(stride).map(|bin| Matrix::at_bin(&filters, bin).gain());
+        let gains = bins.step_by(stride).map(|bin| spectral_norm(&at_bin(&filters, bin)));
         Level {
             hz: (part.low_hz * part.high_hz).sqrt(),
             direct_db: level(&hearing, |ear| &ear.direct, part),

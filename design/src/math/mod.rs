@@ -11,7 +11,7 @@ mod window;
 
 pub use cholesky::BandedCholesky;
 pub use fft::{Convolver, bin_hz, convolve, delay_phasor, signal, spectra, spectrum, zero_phase_fir};
-pub use matrix::Matrix;
+pub use matrix::{Matrix, at_bin, shifted_gram_inverse, spectral_norm};
 pub use noise::Noise;
 pub use peak::{LOUDEST_WITHIN_S, ONSET_SHARE, onset, peak};
 pub use realfft::num_complex::Complex64 as Complex;

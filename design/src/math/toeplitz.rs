@@ -1,6 +1,7 @@
 //! Symmetric block-Toeplitz systems, by the multichannel Levinson recursion (Wiggins and Robinson 1965).
 
-use super::matrix::Matrix;
+use nalgebra::DMatrix;
+
 use super::vector::{add_scaled, dot};
 use crate::bank::Bank;
 
@@ -50,43 +51,44 @@ fn levinson<Side, Channel>(
     let mut forward: Vec<_> = (0..channels).map(unit).collect();
     let mut backward: Vec<_> = (size - channels..size).map(unit).collect();
     let mut old_forward = forward.clone();
-    let mut forward_error = Matrix::from_fn(channels, channels, |a, b| correlation[a][b][0]).shifted(ridge);
+    let mut forward_error =
+        DMatrix::from_fn(channels, channels, |a, b| correlation[a][b][0] + ridge * f64::from(a == b));
     let mut backward_error = forward_error.clone();
-    let mut backward_inverse = backward_error.inverse();
+    let mut backward_inverse = inverse(&backward_error)?;
     let mut solutions = vec![vec![0.0; size]; sides.len()];
 
     for order in 0..taps {
         let used = (order + 1) * channels;
         let column = |n: usize| &columns[n][size - used..];
         if order > 0 {
-            let cross_error = Matrix::from_fn(channels, channels, |a, b| dot(&forward[a], column(b)));
+            let cross_error = DMatrix::from_fn(channels, channels, |a, b| dot(&forward[a], column(b)));
             let forward_reflection = &cross_error * &backward_inverse;
-            let backward_reflection = &cross_error.adjoint() * &forward_error.inverse();
+            let backward_reflection = cross_error.transpose() * inverse(&forward_error)?;
             for (old, new) in old_forward.iter_mut().zip(&forward) {
                 old[..used].copy_from_slice(&new[..used]);
             }
             for (a, row) in forward.iter_mut().enumerate() {
                 for (b, other) in backward.iter().enumerate() {
-                    add_scaled(row, -forward_reflection[(a, b)].re, &other[size - used..]);
+                    add_scaled(row, -forward_reflection[(a, b)], &other[size - used..]);
                 }
             }
             for (a, row) in backward.iter_mut().enumerate() {
                 for (b, other) in old_forward.iter().enumerate() {
-                    add_scaled(&mut row[size - used..], -backward_reflection[(a, b)].re, other);
+                    add_scaled(&mut row[size - used..], -backward_reflection[(a, b)], other);
                 }
             }
-            forward_error = forward_error - &(&forward_reflection * &cross_error.adjoint());
-            backward_error = backward_error - &(&backward_reflection * &cross_error);
-            backward_inverse = backward_error.inverse();
+            forward_error -= forward_reflection * cross_error.transpose();
+            backward_error -= backward_reflection * cross_error;
+            backward_inverse = inverse(&backward_error)?;
         }
-        if !(0..channels).all(|n| backward_error[(n, n)].re > 0.0 && backward_inverse[(n, n)].re > 0.0) {
+        if !(0..channels).all(|n| backward_error[(n, n)] > 0.0 && backward_inverse[(n, n)] > 0.0) {
             return None;
         }
         for (solution, side) in solutions.iter_mut().zip(sides.iter()) {
-            let residual = Matrix::from_fn(1, channels, |_, n| side[n][order] - dot(solution, column(n)));
+            let residual = DMatrix::from_fn(1, channels, |_, n| side[n][order] - dot(solution, column(n)));
             let step = &residual * &backward_inverse;
             for (n, row) in backward.iter().enumerate() {
-                add_scaled(solution, step[(0, n)].re, &row[size - used..]);
+                add_scaled(solution, step[(0, n)], &row[size - used..]);
             }
         }
         if order % 64 == 0 {
@@ -94,4 +96,9 @@ fn levinson<Side, Channel>(
         }
     }
     Some(solutions)
+}
+
+/// By LU with pivoting. The cofactors that `DMatrix::try_inverse` uses up to 4 by 4 lose more to rounding.
+fn inverse(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    matrix.clone().lu().try_inverse()
 }

@@ -185,8 +185,10 @@ impl KalmanGain {
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::{DMatrix, DVector};
+
     use super::*;
-    use crate::math::{Matrix, Noise};
+    use crate::math::Noise;
 
     fn coloured_noise(taps: usize, samples: usize) -> Vec<f64> {
         [vec![0.0; taps], convolve(&Noise::new(3).take(samples), &[1.0, 1.8, 1.2, 0.3])].concat()
@@ -194,17 +196,18 @@ mod tests {
 
     /// How far the recursion's gain is from that of plain RLS, R⁻¹u, at the end of the input.
     fn distance_from_plain_rls(gain: &mut KalmanGain, input: &[f64], taps: usize) -> f64 {
-        let mut correlation = Matrix::from_fn(taps, taps, |_, _| 0.0);
-        let mut found = Matrix::from_fn(taps, 1, |_, _| 0.0);
+        let mut correlation = DMatrix::zeros(taps, taps);
+        let mut found = DVector::zeros(taps);
         for recent in input.windows(taps + 1) {
-            let outer = Matrix::from_fn(taps, taps, |a, b| recent[a + 1] * recent[b + 1]);
-            correlation = correlation.scaled(gain.forgetting) + &outer;
+            let newest = DVector::from_column_slice(&recent[1..]);
+            correlation = correlation * gain.forgetting + &newest * newest.transpose();
             if let Some((gain, conversion)) = gain.update(recent) {
-                found = Matrix::from_fn(taps, 1, |n, _| conversion * gain[n]);
+                found = DVector::from_column_slice(gain) * conversion;
             }
         }
-        let exact = &correlation.inverse() * &Matrix::from_fn(taps, 1, |n, _| input[input.len() - taps + n]);
-        ((found - &exact).energy() / exact.energy()).sqrt()
+        let exact =
+            correlation.lu().solve(&DVector::from_column_slice(&input[input.len() - taps..])).unwrap();
+        (found - &exact).norm() / exact.norm()
     }
 
     #[test]

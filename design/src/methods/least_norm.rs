@@ -5,7 +5,10 @@
 use super::progress::part_of;
 use crate::bank::{Bank, Ear, Input, Speaker};
 use crate::figures::peak_gain;
-use crate::math::{Complex, Matrix, bin_hz, delay_phasor, energy, fade, peak, signal, spectra, spectrum};
+use crate::math::{
+    Complex, Matrix, at_bin, bin_hz, delay_phasor, energy, fade, peak, shifted_gram_inverse, signal, spectra,
+    spectral_norm, spectrum,
+};
 use crate::task::{Task, mean_level};
 
 /// The spectra of the filters that serve each ear.
@@ -43,7 +46,7 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
 
     each_bin(&mut inverse, &mut part_of(progress, 0, stages), &|bin, _| {
         let shape = task.band.shape(bin_hz(bin, size, task.rate));
-        weighted_inverse(task, &Matrix::at_bin(&paths, bin), shaping.max_gain).scaled(shape)
+        weighted_inverse(task, &at_bin(&paths, bin), shaping.max_gain) * Complex::from(shape)
     });
     if let Some(favoured) = shaping.favour {
         // τ of eq. 6. It is sought in the favoured loudspeaker's own filters, so that it holds where the
@@ -54,7 +57,7 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
             let plain =
                 Matrix::from_fn(task.speakers(), task.ears(), |speaker, ear| inverse[ear][speaker][bin]);
             let phase = highest.value.signum() * delay_phasor(bin, size, highest.index as f64);
-            favour(&Matrix::at_bin(&paths, bin), plain, favoured, phase, shaping.max_gain)
+            favour(&at_bin(&paths, bin), plain, favoured, phase, shaping.max_gain)
         });
     }
     drop(paths);
@@ -81,10 +84,9 @@ pub fn solve(task: &Task, shaping: Shaping, progress: &mut dyn FnMut(f64)) -> Ba
 fn regularised_inverse(paths: &Matrix, max_gain: f64) -> Matrix {
     // The peak of σ³ / (σ⁴ + β²) is at σ⁴ = 3β², and its height is ¾ / (∜3 √β).
     let beta = (0.75 * 3_f64.powf(-0.25) / max_gain).powi(2);
-    let adjoint = paths.adjoint();
     // A (A² + β²)⁻¹ is the Hermitian part of (A + iβ)⁻¹, which is far better conditioned.
-    let resolvent = (paths * &adjoint).shifted(Complex::new(0.0, beta)).inverse();
-    &adjoint * &(resolvent.adjoint() + &resolvent).scaled(0.5)
+    let resolvent = shifted_gram_inverse(paths, Complex::new(0.0, beta));
+    paths.ad_mul(&resolvent.hermitian_part())
 }
 
 /// The inverse as loudspeakers by ears, each column designed with the other ears' errors weighted.
@@ -95,25 +97,24 @@ fn weighted_inverse(task: &Task, paths: &Matrix, max_gain: f64) -> Matrix {
     let column = |ear: usize| {
         let weights = task.weights(ear.min(task.inputs() - 1));
         let weighted = Matrix::from_fn(task.ears(), task.speakers(), |row, n| weights[row] * paths[(row, n)]);
-        regularised_inverse(&weighted, max_gain).scaled(weights[ear])
+        regularised_inverse(&weighted, max_gain) * Complex::from(weights[ear])
     };
     let columns: Vec<_> = (0..task.ears()).map(column).collect();
     let inverse = Matrix::from_fn(task.speakers(), task.ears(), |speaker, ear| columns[ear][(speaker, ear)]);
-    let excess = (inverse.gain() / max_gain).max(1.0);
-    inverse.scaled(1.0 / excess)
+    let excess = (spectral_norm(&inverse) / max_gain).max(1.0);
+    inverse.unscale(excess)
 }
 
 /// Eq. 13: the inverse plus the part of the target filter T (eq. 8) that the ears cannot hear.
 fn favour(paths: &Matrix, inverse: Matrix, favoured: usize, phase: Complex, max_gain: f64) -> Matrix {
-    let adjoint = paths.adjoint();
-    let (speakers, ears) = (adjoint.rows(), paths.rows());
+    let (ears, speakers) = paths.shape();
     // The two parts are orthogonal, so their powers add at most. T yields where that would pass the limit.
-    let spare = (max_gain.powi(2) - inverse.gain().powi(2)).max(0.0);
-    let gain = (inverse.energy().min(spare) / ears as f64).sqrt();
+    let spare = (max_gain.powi(2) - spectral_norm(&inverse).powi(2)).max(0.0);
+    let gain = (inverse.norm_squared().min(spare) / ears as f64).sqrt();
     let target = Matrix::from_fn(speakers, ears, |speaker, _| phase * gain * f64::from(speaker == favoured));
-    let gram = (paths * &adjoint).shifted(1e-12 * paths.energy() + 1e-30);
-    let heard = &adjoint * &(&gram.inverse() * &(paths * &target));
-    inverse + &target - &heard
+    let ridge = 1e-12 * paths.norm_squared() + 1e-30;
+    let heard = paths.ad_mul(&(shifted_gram_inverse(paths, ridge.into()) * (paths * &target)));
+    inverse + target - heard
 }
 
 /// Outside the band, sends each ear's signal to its loudest loudspeaker, in time with the band and as loud.
