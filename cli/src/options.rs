@@ -142,7 +142,7 @@ impl Setup {
 
     /// The distance of the furthest loudspeaker. The engine delays the others' sound to arrive with its.
     pub fn furthest_m(&self) -> f32 {
-        self.loudspeakers().iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max)
+        self.loudspeakers().furthest_m()
     }
 
     /// Refuses a sample rate at which the filter file would be too long.

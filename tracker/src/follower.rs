@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use earbeam_dsp::{Output, Pose, SPEED_OF_SOUND_M_S, Setting, Settings};
+use earbeam_dsp::{Pose, Setting, Settings};
 use earbeam_files::config::Config;
 
 use crate::clock;
@@ -44,6 +44,8 @@ pub struct Block {
     pub lag: usize,
     /// `Engine::latency` without a filter file's own delay, which holds up sound and movement alike.
     pub latency: usize,
+    /// `Engine::flight_s`.
+    pub flight_s: f32,
     pub tracking: bool,
     pub port: u16,
     /// The ADM object to follow, or 0 for none.
@@ -152,12 +154,9 @@ impl Follower {
     pub fn apply(&mut self, frame: usize, settings: &mut Settings) -> Pose {
         let Some(block) = self.block else { return Pose::default() };
         let rate = f64::from(block.rate);
-        let limited = |setting: Setting| f64::from(setting.limit(settings.get(setting)));
-        let metres =
-            if settings.output == Output::Headphones { 0.0 } else { limited(Setting::SpeakerDistance) };
         let lead = Lead {
-            known_s: block.lag as f64 / rate + metres / f64::from(SPEED_OF_SOUND_M_S),
-            prediction_s: limited(Setting::Prediction) / 1e3,
+            known_s: block.lag as f64 / rate + f64::from(block.flight_s),
+            prediction_s: f64::from(Setting::Prediction.limit(settings.prediction)) / 1e3,
         };
 
         let mut update = self.latest(&block);

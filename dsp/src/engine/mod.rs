@@ -28,7 +28,7 @@ use crate::plumbing::maths::{ABSURD, NEGLIGIBLE};
 use crate::plumbing::simd::*;
 use crate::scene::reverb;
 use crate::speakers::pair::feedback;
-use crate::{Format, Input, Pose, Settings};
+use crate::{Format, Input, Layout, Output, Pose, SPEED_OF_SOUND_M_S, Setting, Settings};
 
 /// The whole signal path. Only [`Engine::new`] allocates or locks.
 pub struct Engine {
@@ -167,6 +167,17 @@ impl Engine {
         self.lag_with(smoother::POSE_HALF_LAGS)
     }
 
+    /// Seconds from the output to the centre seat. Nearer loudspeakers are delayed, so the furthest decides.
+    #[doc(hidden)]
+    pub fn flight_s(&self, settings: &Settings) -> f32 {
+        let metres = match &self.mixer.files.layout.playing {
+            _ if settings.output == Output::Headphones => 0.0,
+            Some(speakers) if settings.layout == Layout::File => speakers.furthest_m(),
+            _ => Setting::SpeakerDistance.limit(settings.speaker_distance),
+        };
+        metres / SPEED_OF_SOUND_M_S
+    }
+
     fn lag_with(&self, smoothing_halves: usize) -> usize {
         let update = self.mixer.grid.update();
         2 * update + smoothing_halves * update / 2
@@ -211,8 +222,24 @@ fn admit(from: &[f32], to: &mut [f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Canceller;
     use crate::testing::{error_db, noise};
+    use crate::{Canceller, Direction, Loudspeaker, Loudspeakers};
+
+    #[test]
+    fn the_flight_is_that_from_the_furthest_loudspeaker_that_plays() {
+        let (mut engine, mut loader) = Engine::new(&Format::new(48_000, 2).unwrap());
+        let speakers = [
+            Loudspeaker::new(Direction::new(30.0, 0.0), 2.0, 0),
+            Loudspeaker::new(Direction::new(-30.0, 0.0), 3.43, 1),
+        ];
+        loader.set_layout(Some(&Loudspeakers::new(&speakers).unwrap()));
+        engine.reset();
+        let pair = Settings { speaker_distance: 0.686, ..Settings::default() };
+        let file = Settings { layout: Layout::File, ..pair };
+        let headphones = Settings { output: Output::Headphones, ..file };
+        let flights_us = [pair, file, headphones].map(|settings| (1e6 * engine.flight_s(&settings)).round());
+        assert_eq!(flights_us, [2_000.0, 10_000.0, 0.0]);
+    }
 
     #[test]
     fn every_instruction_set_gives_the_same_sound() {

@@ -119,11 +119,16 @@ impl Loudspeakers {
         self.iter().map(|speaker| speaker.channel + 1).max().unwrap_or(0)
     }
 
+    /// The distance of the furthest.
+    #[doc(hidden)]
+    pub fn furthest_m(&self) -> f32 {
+        self.iter().map(|speaker| speaker.distance_m).fold(0.0, f32::max)
+    }
+
     /// The samples by which one is delayed, so that it reaches the centre seat with the furthest. The filters
     /// then only have to make up for the listener's movement.
     pub(crate) fn delay(&self, speaker: usize, rate: f32) -> usize {
-        let furthest_m = self.iter().map(|each| each.distance_m).fold(0.0, f32::max);
-        ((furthest_m - self[speaker].distance_m) / SPEED_OF_SOUND_M_S * rate + 0.5) as usize
+        ((self.furthest_m() - self[speaker].distance_m) / SPEED_OF_SOUND_M_S * rate + 0.5) as usize
     }
 
     pub(crate) fn longest_delay(&self, rate: f32) -> usize {

@@ -214,6 +214,7 @@ impl Active {
             lag: self.engine.tracked_lag(),
             // Without a filter file's delay, which is how `render` reads a recording.
             latency: self.engine.latency(&Settings::default()),
+            flight_s: self.engine.flight_s(settings),
             tracking: settings.tracking,
             port: settings.osc_port,
             object: params.get(Id::AdmObject) as u16,

@@ -94,6 +94,7 @@ fn block(port: u16) -> Block {
         timeline: Timeline::Stopped,
         lag: 1_280,
         latency: 192,
+        flight_s: 0.004,
         tracking: true,
         port,
         object: 0,
