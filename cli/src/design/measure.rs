@@ -7,6 +7,7 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 use earbeam_design::{Measured, Sweep, Warning, measure};
 use earbeam_dsp::Loudspeakers;
+use earbeam_files::audio::Audio;
 use earbeam_files::{Error, audio, output};
 
 use super::destination::create_folder;
@@ -109,7 +110,7 @@ impl SweepOptions {
 
 impl MeasureOptions {
     pub fn run(self) -> Result<()> {
-        let (mut recording, played) = (audio::read(&self.recording)?, audio::read(&self.sweep)?);
+        let (recording, played) = (audio::read(&self.recording)?, audio::read(&self.sweep)?);
         let path = |speaker: usize| self.output.join(format!("speaker{}.wav", speaker + 1));
         for speaker in 0..played.channels.len() {
             output::refuse_overwrite(path(speaker), [&self.recording, &self.sweep])?;
@@ -121,19 +122,17 @@ impl MeasureOptions {
             )
             .into());
         }
-        let tracks = self.tracks(recording.channels.len())?;
-        if !tracks.iter().copied().eq(0..recording.channels.len()) {
-            recording.channels = tracks.iter().map(|&track| recording.channels[track].clone()).collect();
+        let mut tracks = self.named_tracks(recording.channels.len())?;
+        if self.swap_ears {
+            // Only measuring shows which tracks are the ears, and they need not be neighbours.
+            let warnings = self.measure(&recording, &tracks, &played)?.warnings;
+            let ears: Vec<_> =
+                (0..tracks.len()).filter(|&index| !warnings.contains(&Warning::Unused(index))).collect();
+            for &[left, right] in ears.as_chunks().0 {
+                tracks.swap(left, right);
+            }
         }
-        let window_s = self.window.map(|milliseconds| milliseconds / 1e3);
-        let measured = with_progress("measuring", |progress| {
-            measure(&recording.channels, recording.rate, &played.channels, played.rate, window_s, progress)
-        });
-        let measured = measured.map_err(|error| match error {
-            earbeam_design::Error::Sweep(cause) => Error::new(&self.sweep, cause).into(),
-            earbeam_design::Error::Recording(cause) => Error::new(&self.recording, cause).into(),
-            other => refusal(other),
-        })?;
+        let measured = self.measure(&recording, &tracks, &played)?;
 
         // Responses of two measurements must never be mixed, so none gets its name until all are written.
         create_folder(&self.output)?;
@@ -168,8 +167,24 @@ impl MeasureOptions {
         Ok(())
     }
 
-    /// Which of a recording's `count` channels are measured, from 0 and in the order of the ears.
-    fn tracks(&self, count: usize) -> Result<Vec<usize>, Error> {
+    /// Measures these of the recording's channels, in this order.
+    fn measure(&self, recording: &Audio, tracks: &[usize], played: &Audio) -> Result<Measured> {
+        let channels: Vec<_> = tracks.iter().map(|&track| recording.channels[track].clone()).collect();
+        let window_s = self.window.map(|milliseconds| milliseconds / 1e3);
+        let measured = with_progress("measuring", |progress| {
+            measure(&channels, recording.rate, &played.channels, played.rate, window_s, progress)
+        });
+        measured.map_err(|error| match error {
+            earbeam_design::Error::Sweep(cause) => Error::new(&self.sweep, cause).into(),
+            earbeam_design::Error::Recording(cause) => {
+                Error::new(&self.recording, renumbered(&cause, tracks).unwrap_or(cause)).into()
+            }
+            other => refusal(other),
+        })
+    }
+
+    /// Which of a recording's `count` channels are measured, from 0.
+    fn named_tracks(&self, count: usize) -> Result<Vec<usize>, Error> {
         if let Some(number) = self.channels.iter().find(|number| number.get() > count) {
             let cause = format!("it has {}, and --channels names {number}", counted(count, "channel"));
             return Err(Error::new(&self.recording, cause));
@@ -178,13 +193,15 @@ impl MeasureOptions {
         if tracks.is_empty() {
             tracks.extend(0..count);
         }
-        if self.swap_ears {
-            for ears in tracks.chunks_mut(2) {
-                ears.reverse();
-            }
-        }
         Ok(tracks)
     }
+}
+
+/// A refusal that begins with one of the measured channels, with that channel's number in the file.
+fn renumbered(cause: &str, tracks: &[usize]) -> Option<String> {
+    let (number, rest) = cause.strip_prefix("channel ")?.split_once(' ')?;
+    let track = tracks.get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
+    Some(format!("channel {} {rest}", track + 1))
 }
 
 fn print_figures(measured: &Measured, rate: u32) {

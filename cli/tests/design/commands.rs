@@ -101,6 +101,21 @@ fn a_warning_gives_a_channel_its_number_in_the_recording_however_the_ears_are_ch
 }
 
 #[test]
+fn ears_on_the_middle_tracks_are_swapped_and_a_refusal_names_the_files_own_channel() {
+    let desk = Desk::new();
+    desk.run("sweep --seconds 1 --output sweep.wav");
+    record(&desk, &pair(), RATE);
+    desk.run("measure heard.wav --sweep sweep.wav --output right");
+    let heard = desk.read("heard.wav");
+    let unused = vec![0.0; heard[0].len()];
+    audio::write(desk.at("four.wav"), RATE, &[&unused, &heard[1], &heard[0], &unused]).unwrap();
+    desk.run("measure four.wav --sweep sweep.wav --output swapped --swap-ears");
+    assert_eq!(desk.read("swapped/speaker1.wav"), desk.read("right/speaker1.wav"));
+    let refusal = desk.call("measure four.wav --sweep sweep.wav --output none --channels 3,4".split(' '));
+    assert!(String::from_utf8_lossy(&refusal.stderr).contains("channel 4 is silent"), "{refusal:?}");
+}
+
+#[test]
 fn a_head_and_a_geometry_stand_in_for_responses() {
     let desk = Desk::new();
     desk.run("design -o out.wav --rate 44100 --set head=kemar --set speaker_distance=1.5 --set speaker_angle=20 --set yaw=25 --set listener_y=0.2");
