@@ -100,6 +100,8 @@ impl Sidebar {
     fn page(&self, ui: &mut Ui, model: &mut Model) {
         let area = ScrollArea::vertical().id_salt(self.tab).auto_shrink(false);
         ui.spacing_mut().item_spacing.y = 2.0;
+        // The scroll bar fits in the margin, so that the controls are as wide on every tab.
+        ui.spacing_mut().scroll.floating_allocated_width = 0.0;
         area.content_margin(vec2(PADDING - 2.0, 2.0)).show(ui, |ui| match self.tab {
             Tab::Scene => panels::scene(ui, model),
             Tab::Playback => panels::playback(ui, model),

@@ -77,6 +77,7 @@ pub fn install(context: &Context) {
         spacing.extra_text_line_spacing = 2.0;
         spacing.scroll.floating_width = 3.0;
         spacing.scroll.bar_width = 6.0;
+        spacing.scroll.floating_allocated_width = 8.0;
         spacing.scroll.dormant_handle_opacity = 0.3;
 
         let visuals = &mut style.visuals;

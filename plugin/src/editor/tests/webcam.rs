@@ -54,6 +54,17 @@ fn one_click_chooses_the_webcam_for_the_user_and_nothing_that_a_project_keeps_sa
 }
 
 #[test]
+fn the_scroll_bar_of_a_long_step_covers_none_of_its_controls() {
+    let mut screen = Screen::with_webcam();
+    screen.seat();
+    screen.sees(Sight::Following, &"A long message. ".repeat(20), Pose::default());
+    // The bar slides in.
+    screen.harness.run_steps(30);
+    let bar = screen.harness.get_by_role(Widget::ScrollBar).rect();
+    assert!(screen.harness.get_by_label("Learn").rect().right() <= bar.left());
+}
+
+#[test]
 fn the_set_up_sizes_the_face_and_learns_the_ears_from_four_turns() {
     let mut screen = Screen::with_webcam();
     let tracker = screen.studio.instance.tracker.clone();
