@@ -46,7 +46,7 @@ impl Socket {
 fn addresses_with(port: u16) -> Vec<IpAddr> {
     /// Far more than a computer has open.
     const MOST_SOCKETS: usize = 32_768;
-    #[connection(name = "iphlpapi")]
+    #[link(name = "iphlpapi")]
     unsafe extern "system" {
         fn GetUdpTable(table: *mut u32, bytes: *mut u32, is_sorted: i32) -> u32;
     }
