@@ -22,7 +22,7 @@ const SILENT_ENERGY: f64 = 1e-9;
 /// finishing them could gain 1 dB.
 const UNSETTLED_SHARE: f64 = 0.2;
 
-/// Splits training into rounds. Unless its length is given, it is doubled until that no longer pays.
+/// Splits training into rounds. Unless its length is given, it is doubled while a doubling gains `WORTHWHILE_DB`.
 pub struct Schedule {
     done: usize,
     /// When training ends, once that is known.
